@@ -1,0 +1,1 @@
+"""Earthquake records, their spectra, and synthetic motions."""

@@ -1,0 +1,1 @@
+"""Stochastic finite-element reliability of frames."""

@@ -1,0 +1,1 @@
+"""Random variables, their joint model, and samples of them."""

@@ -1,6 +1,6 @@
 """Stochastic finite-element reliability of frames."""
 
-from sfem import units
+from sfem import catalogue, units
 from sfem.checks import Check, Checks
 from sfem.errors import AnalysisError, InputError, ReliabilityWarning
 from sfem.probability.distributions import (
@@ -31,6 +31,7 @@ __all__ = [
     "ReliabilityWarning",
     "Uniform",
     "Weibull",
+    "catalogue",
     "nominal",
     "units",
 ]

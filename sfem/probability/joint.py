@@ -83,7 +83,7 @@ class JointModel:
 
 
 def nominal(variables: Variables) -> Sample:
-    """The nominal values, as the `x` of a study's function. A mean stands in where none is given."""
+    """The nominal values (or else the means), as the `x` of a study's function."""
     marginals, constants = split_variables(variables)
     return Sample({k: marginals[k].nominal if k in marginals else constants[k] for k in variables})
 

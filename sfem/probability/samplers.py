@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from sfem.arrays import Array
-from sfem.errors import InputError
+from sfem.errors import InputError, unknown
 
 SAMPLERS = ("random", "lhs", "sobol")
 
@@ -39,7 +39,7 @@ def standard_normals(
     `n` is the size of the whole design. Only a Latin hypercube depends on it, and so cannot grow.
     """
     if sampler not in SAMPLERS:
-        raise InputError(f"unknown sampler {sampler!r}: choose from {', '.join(SAMPLERS)}")
+        raise unknown("sampler", sampler, SAMPLERS)
     if sampler == "random" or dimension == 0:
         return ndtri(_random(dimension, start, stop, seed))
     if sampler == "sobol":

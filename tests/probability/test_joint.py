@@ -95,7 +95,7 @@ def test_random_samples_are_independent_normals_that_a_new_variable_leaves_alone
 @pytest.mark.parametrize("sampler", ["lhs", "sobol"])
 def test_stratified_designs_put_one_sample_in_each_stratum(sampler):
     strata = np.floor(64 * special.ndtr(standard_normals(4, 0, 64, seed=2, sampler=sampler, n=64)))
-    assert (np.sort(strata, axis=0).T == np.arange(64)).all()
+    assert (np.arange(64) == np.sort(strata, axis=0).T).all()
 
 
 def test_bad_seeds_and_samplers():

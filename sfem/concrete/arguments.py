@@ -1,0 +1,54 @@
+"""The range of each argument of the formulas: wide enough for any tail, yet it catches MPa or mm."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from sfem.errors import InputError, unknown
+
+_TINY = 1e-12
+_RANGES = {
+    name: bounds
+    for names, bounds in {
+        "b h d bf s span bar": (_TINY, 50.0, " m"),
+        "d2 hf cover thickness": (0.0, 10.0, " m"),
+        "As As2 Av": (0.0, 0.5, " m2"),
+        "fc fy fyt": (1e4, 1e10, " Pa"),
+        "Es": (1e9, 1e13, " Pa"),
+        "gamma_c gamma_s alpha_cc K": (_TINY, 10.0, ""),
+        "cot_theta": (1.0, 2.5, ""),
+        "phi": (0.0, 30.0, ""),
+        "eps_cs": (-0.01, 0.01, ""),
+        "humidity": (20.0, 100.0, " %"),
+        "t0 t": (0.5, math.inf, " days"),
+        "N M M_minor": (-1e15, 1e15, ""),
+    }.items()
+    for name in names.split()
+}
+
+
+def require(**arguments: Any) -> None:
+    """Refuse any argument, other than None, that is not a number or an array within its range."""
+    for name, value in arguments.items():
+        if value is None:
+            continue
+        low, high, unit = _RANGES[name]
+        if isinstance(value, list | tuple) or np.asarray(value).dtype.kind not in "iuf":
+            raise InputError(f"{name} must be a number or a NumPy array, not {value!r}")
+        numbers = np.asarray(value)
+        outside = ~((numbers >= low) & (numbers <= high))
+        if outside.any():
+            start = "above 0" if low == _TINY else f"at least {low:g}"
+            cure = ": give SI units, with sfem.units" if unit in (" m", " m2", " Pa") else ""
+            raise InputError(
+                f"{name} is {numbers[outside].flat[0]:g}, but must be {start} "
+                f"and at most {high:g}{unit}{cure}"
+            )
+
+
+def choose(option: str, value: Any, choices: Iterable[str]) -> None:
+    """Refuse a value of `option` that is not one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise unknown(option, value, choices)

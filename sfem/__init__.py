@@ -1,6 +1,6 @@
 """Stochastic finite-element reliability of frames."""
 
-from sfem import catalogue, units
+from sfem import catalogue, report, units
 from sfem.checks import Check, Checks
 from sfem.errors import AnalysisError, InputError, ReliabilityWarning
 from sfem.probability.distributions import (
@@ -15,6 +15,9 @@ from sfem.probability.distributions import (
     Weibull,
 )
 from sfem.probability.joint import nominal
+from sfem.report.report import Report
+from sfem.running.run import Run
+from sfem.running.simulation import simulate
 
 __all__ = [
     "AnalysisError",
@@ -29,9 +32,13 @@ __all__ = [
     "Lognormal",
     "Normal",
     "ReliabilityWarning",
+    "Report",
+    "Run",
     "Uniform",
     "Weibull",
     "catalogue",
     "nominal",
+    "report",
+    "simulate",
     "units",
 ]

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from scipy.special import ndtri
-
 from sfem.errors import InputError
+from sfem.probability.index import beta_from_pf, pf_from_beta
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +57,7 @@ class Check:
     def shown_beta(self) -> float:
         """beta, or its lower bound where sampling saw no failure and so says no more."""
         if self.pf == 0 and self.interval is not None and self.interval[1] > 0:
-            return float(-ndtri(self.interval[1]))
+            return float(beta_from_pf(self.interval[1]))
         return self.beta
 
     @property
@@ -67,6 +66,12 @@ class Check:
         if self.shown_beta < self.target <= self.beta:
             return None
         return bool(self.beta >= self.target)
+
+    @property
+    def _straddles_target(self) -> bool:
+        if self.interval is None or self.passes is None:
+            return False
+        return bool(self.interval[0] < pf_from_beta(self.target) < self.interval[1])
 
     def as_dict(self) -> dict[str, Any]:
         """One flat row, as in results.json."""

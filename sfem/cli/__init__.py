@@ -1,0 +1,30 @@
+"""The `sfem` command: parse, call, print."""
+
+import io
+import sys
+
+import typer
+
+from ground_motion.errors import RecordError
+from sfem.cli import models, run
+from sfem.errors import AnalysisError, InputError
+
+app = typer.Typer(
+    help="Stochastic finite-element reliability of frames.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, models.new, models.models):
+    app.command()(command)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not crash a legacy console
+    try:
+        app(prog_name="sfem")
+    except (InputError, AnalysisError, RecordError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,59 @@
+"""What every command shares: the --out and --json options, and how results are delivered."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sfem.report.files import to_json
+from sfem.report.report import Report
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the result files.")]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print one JSON document; write files only with --out.")
+]
+
+
+def print_json(document: Any) -> None:
+    print(to_json(document))
+
+
+def deliver(report: Report, out: Path | None, as_json: bool) -> None:
+    """Print the report, and save it if there is a folder for it."""
+    print(to_json(report.as_dict()) if as_json else report, flush=True)
+    if out is not None:
+        print(f"\nReport: {report.save(out)}", file=sys.stderr if as_json else sys.stdout)
+
+
+@contextmanager
+def gathered_warnings() -> Iterator[list[str]]:
+    """Hold back the block's warnings for the report. If the block fails, they are shown instead."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: messages.append(str(message))
+        try:
+            yield messages
+        except Exception:
+            for message in dict.fromkeys(messages):
+                print(f"Warning: {message}", file=sys.stderr)
+            raise
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Keep standard output for the result, whatever a study or its compiled solver prints."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)

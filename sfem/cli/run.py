@@ -1,0 +1,120 @@
+"""`sfem run`: one study, from its file to its report."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sfem import diagnostics
+from sfem.cli import study as studies
+from sfem.cli.models import find
+from sfem.cli.output import Json, Out, deliver, gathered_warnings, stdout_to_stderr
+from sfem.errors import InputError
+from sfem.report.files import plain
+from sfem.report.report import Report
+
+
+def run(
+    model: Annotated[str, typer.Argument(help="A name from `sfem models`, or a study's file.")],
+    samples: Annotated[int | None, typer.Option(min=2, help="How many samples.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="Seed of the samples.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=0, help="Worker processes: all cores by default, 0 for none.")
+    ] = None,
+    engine: Annotated[str | None, typer.Option(help="opensees, or batch if linear.")] = None,
+    record: Annotated[Path | None, typer.Option(help="Shake with this accelerogram.")] = None,
+    pairs: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Any argument of the study; repeatable."),
+    ] = None,
+    timeout: Annotated[float | None, typer.Option(help="Seconds allowed for one sample.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Run a study. With --out, samples are saved as they finish, and the same command resumes."""
+    path = find(model)
+    flags = {"samples": samples, "seed": seed, "engine": engine, "record": record}
+    with stdout_to_stderr(), gathered_warnings() as warnings, diagnostics.collecting() as worst:
+        study = studies.load(path)
+        settings = studies.settings(study, flags, pairs or [])
+        recorded = {"model": path.stem, **settings}
+        if out is not None:
+            _claim(out, recorded)
+        with _cluster(scheduler) as executor:
+            asked = {"workers": workers, "timeout": timeout, "executor": executor}
+            report = study(**settings, **_running(study, asked, out))
+    if not isinstance(report, Report):
+        raise InputError(f"`study` in {path} returned {type(report).__name__}, not a sfem.Report")
+    report = replace(
+        report,
+        settings={**recorded, **report.settings},
+        warnings=[*report.warnings, *warnings],
+        notes=[*report.notes, *_cross_check(worst)],
+    )
+    deliver(report, out if out or as_json else _unused_folder(path.stem), as_json)
+
+
+def _running(study: Any, asked: Mapping[str, Any], out: Path | None) -> dict[str, Any]:
+    running = {name: value for name, value in asked.items() if value is not None}
+    for name in (name for name in running if not studies.accepts(study, name)):
+        raise InputError(f"the study takes no {name}: add `**running`, and pass it to simulate")
+    offered = {"progress": True} | ({"store": out / "run"} if out else {})
+    return running | {
+        name: value for name, value in offered.items() if studies.accepts(study, name)
+    }
+
+
+def _claim(out: Path, settings: Mapping[str, Any]) -> None:
+    """Make the folder before any work is done, and refuse one that holds other results."""
+    out.mkdir(parents=True, exist_ok=True)
+    if not (out / "results.json").exists():
+        return
+    try:
+        earlier = dict(json.loads((out / "results.json").read_bytes())["settings"])
+    except (ValueError, KeyError, TypeError):
+        earlier = {}
+    for name, value in plain(settings).items():
+        if name != "samples" and earlier.get(name) != value:
+            raise InputError(
+                f"{out} holds the results of a different study ({name} was {earlier.get(name)!r} "
+                f"and is now {value!r}). Nothing was overwritten: choose another --out"
+            )
+
+
+def _unused_folder(name: str) -> Path:
+    folders = (Path("results", name if i == 1 else f"{name}-{i}") for i in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def _cross_check(worst: Mapping[str, float]) -> list[str]:
+    if "engine_difference" not in worst:
+        return []
+    return [
+        "Samples of the batch engine were solved again in OpenSeesPy; the largest relative "
+        f"difference was {worst['engine_difference']:.1e}."
+    ]
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install sfem with its `dask` extra") from None
+    try:
+        client = Client(address, timeout=15)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client

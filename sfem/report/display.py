@@ -1,0 +1,112 @@
+"""Numbers and tables as engineers read them, for the terminal and the page alike."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from sfem import units
+from sfem.checks import Check, Checks
+from sfem.errors import unknown
+
+_UNIT_SIZES = {name: getattr(units, name) for name in units.__all__}
+_UNIT_SIZES |= {"kN m": units.kNm, "MN m": units.MN, "kN/m": units.kN, "%": 0.01}
+_UNIT_SIZES |= dict.fromkeys(["", "s", "Hz", "rad", "rad/s", "m/s", "m/s2", "N m", "1/year"], 1.0)
+
+_VERDICTS = {True: "meets", False: "MISSES", None: "undecided"}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table whose cells are already text."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+def unit_size(unit: str) -> float:
+    if unit not in _UNIT_SIZES:
+        raise unknown("unit", unit, _UNIT_SIZES)
+    return _UNIT_SIZES[unit]
+
+
+def number(value: Any) -> str:
+    """Four significant digits; anything that is not a number as its own text."""
+    if value is None or (isinstance(value, Real) and math.isnan(value)):
+        return ""
+    if isinstance(value, Integral) or not isinstance(value, Real):
+        return str(value)
+    return f"{value:.0f}" if 1e4 <= abs(float(value)) < 1e7 else f"{value:.4g}"
+
+
+def beta_text(check: Check) -> str:
+    bound = "> " if check.shown_beta != check.beta else ""
+    return f"{bound}{check.shown_beta:.2f}"
+
+
+def pf_text(check: Check) -> str:
+    if check.shown_beta != check.beta and check.interval:
+        return f"< {check.interval[1]:.1e}"
+    return f"{check.pf:.2e}" if 0 < check.pf < 0.01 else f"{check.pf:.3g}"
+
+
+def responses_grid(responses: Mapping[str, Any], shown_in: Mapping[str, str]) -> Grid:
+    rows = []
+    for name, figures in responses.items():
+        unit = shown_in.get(name, "")
+        scaled = [None if value is None else value / unit_size(unit) for value in figures.values()]
+        rows.append([name, unit, *map(number, scaled)])
+    return Grid(["response", "unit", "nominal", "mean", "sd"], rows)
+
+
+def checks_grid(checks: Checks) -> Grid:
+    """A row a check, with its verdict."""
+    rows = [
+        [
+            check.name,
+            check.method,
+            pf_text(check),
+            "{:.1e} to {:.1e}".format(*check.interval) if check.interval else "",
+            beta_text(check),
+            f"{check.target:g}",
+            _VERDICTS[check.passes],
+        ]
+        for check in checks
+    ]
+    return Grid(["check", "method", "pf", "95 % interval", "beta", "target", "verdict"], rows)
+
+
+def methods_grid(checks: Checks) -> Grid:
+    """beta by each method, a row for each thing checked, the weakest first."""
+    rows: dict[str, dict[str, str]] = {check.name: {} for check in weakest_headlines(checks)}
+    labels = _method_labels(checks)
+    for check, label in zip(checks, labels, strict=True):
+        rows.setdefault(check.name, {})[label] = beta_text(check)
+    columns = list(dict.fromkeys(labels))
+    return Grid(
+        ["check", *columns],
+        [[name, *(row.get(label, "") for label in columns)] for name, row in rows.items()],
+    )
+
+
+def weakest_headlines(checks: Checks) -> Checks:
+    return Checks(check for check in checks.weakest_first() if check.headline)
+
+
+def _method_labels(checks: Checks) -> list[str]:
+    """Each check's method, with the details that set it apart from twins of its name and method."""
+    twins = defaultdict(list)
+    for check in checks:
+        twins[check.name, check.method].append(check)
+    telling: dict[str, dict[str, None]] = defaultdict(dict)
+    for (_, method), group in twins.items():
+        for key, value in group[0].details.items():
+            differs = len({str(check.details.get(key)) for check in group}) > 1
+            if differs and isinstance(value, str | int) and key != "calls":
+                telling[method][key] = None
+    return [
+        ", ".join([c.method, *(f"{key} {c.details.get(key)}" for key in telling[c.method])])
+        for c in checks
+    ]

@@ -1,0 +1,83 @@
+"""A report as one HTML page that needs nothing beside it."""
+
+from __future__ import annotations
+
+import base64
+import io
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sfem.checks import Checks
+from sfem.report import display
+from sfem.report.display import Grid, number
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_WEAKEST = 12
+
+
+def render(
+    document: Mapping[str, Any],
+    checks: Checks,
+    units: Mapping[str, str],
+    figures: Mapping[str, Callable[[], Figure]],
+    tables: Mapping[str, pd.DataFrame],
+) -> str:
+    import jinja2
+
+    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    headlines = display.weakest_headlines(checks)
+    shown = max(_WEAKEST, sum(check.passes is False for check in headlines))
+    if len(headlines) <= 2 * _WEAKEST:
+        shown = len(headlines)
+    return environment.from_string(template).render(
+        document,
+        state=headlines[0].passes if headlines else None,
+        weakest=_filled(display.checks_grid(Checks(headlines[:shown]))),
+        others=_filled(display.checks_grid(Checks(headlines[shown:]))),
+        methods=display.methods_grid(checks) if len(checks) > len(headlines) else None,
+        responses=_filled(display.responses_grid(document["responses"], units)),
+        figures={caption: _png(draw()) for caption, draw in figures.items()},
+        tables={caption: _table_grid(table) for caption, table in tables.items()},
+        variables=_variables_grid(document["variables"]),
+        correlation=Grid(
+            ["variable", "with", "correlation"],
+            [[a, b, number(rho)] for a, b, rho in document["correlation"]],
+        ),
+    )
+
+
+def _filled(grid: Grid) -> Grid:
+    kept = [i for i in range(len(grid.header)) if any(row[i] for row in grid.rows)]
+    return Grid([grid.header[i] for i in kept], [[row[i] for i in kept] for row in grid.rows])
+
+
+def _png(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+    return base64.b64encode(image.getvalue()).decode("ascii")
+
+
+def _table_grid(table: pd.DataFrame) -> Grid:
+    if any(table.index.names) or table.index.dtype.kind not in "iu":
+        table = table.reset_index(names=[name or "" for name in table.index.names])
+    header = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in table.columns]
+    return Grid(header, [list(map(number, row)) for row in table.itertuples(index=False)])
+
+
+def _variables_grid(variables: Mapping[str, Any]) -> Grid:
+    rows = [
+        [
+            name,
+            law["distribution"],
+            ", ".join(f"{key} {number(value)}" for key, value in law["parameters"].items()),
+        ]
+        for name, law in variables.items()
+    ]
+    return Grid(["variable", "distribution", "parameters, SI units"], rows)

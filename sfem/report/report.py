@@ -1,0 +1,151 @@
+"""A study's checks, responses and figures, gathered to be printed or saved."""
+
+from __future__ import annotations
+
+import html
+import platform
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sfem.checks import Check, Checks
+from sfem.errors import InputError, unknown
+from sfem.probability.joint import JointModel, Variables
+from sfem.report import files, page, terminal, wording
+from sfem.report.display import unit_size
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from sfem.running.run import Run
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """What a study found. Print it, show it in a notebook, or `save` it.
+
+    `nominal` names the responses to report and gives their nominal values; their means and sds come
+    from the outputs of the same names in `run`. `units` says how to show them ("mm", "kN m").
+    `figures` maps a caption to a function that draws the figure, so that none is drawn until it is
+    needed. `notes` state assumptions. `variables` (where there is no run) and `settings` record
+    what is needed to repeat the study.
+    """
+
+    title: str
+    checks: Sequence[Check]
+    _: KW_ONLY
+    run: Run | None = None
+    nominal: Mapping[str, float] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    figures: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    variables: Variables | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", Checks(self.checks))
+        for name in ("notes", "warnings"):
+            texts = getattr(self, name)
+            object.__setattr__(self, name, (texts,) if isinstance(texts, str) else tuple(texts))
+        if not all(isinstance(check, Check) for check in self.checks):
+            raise InputError(
+                "a report takes checks: make each with Check.of(name, result, target=)"
+            )
+        for caption, draw in self.figures.items():
+            if not callable(draw):
+                raise InputError(f"figure {caption!r} must be a function: put `lambda:` before it")
+        for name, unit in self.units.items():
+            if name not in self.nominal:
+                raise unknown("response", name, self.nominal)
+            unit_size(unit)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The content of results.json, in SI units."""
+        checks = Checks(self.checks)
+        governing = checks.governing
+        document = {
+            "format": FORMAT_VERSION,
+            "title": self.title,
+            "verdict": wording.verdict(checks),
+            "governing": governing and governing.as_dict(),
+            "warnings": self._all_warnings(),
+            "responses": {name: self._response(name) for name in self.nominal},
+            "checks": [check.as_dict() for check in checks],
+            "notes": self.notes,
+            "settings": self._all_settings(),
+            **self._inputs(),
+            "versions": _versions(),
+        }
+        return files.plain(document)
+
+    def save(self, folder: str | Path) -> Path:
+        """Write results.json, checks.csv, samples.csv and report.html; return the page's path."""
+        folder = Path(folder)
+        # The numbers go first, so that a figure that fails cannot cost them.
+        files.write_json(self.as_dict(), folder / "results.json")
+        table = Checks(self.checks).table
+        if self.checks:
+            files.write_csv(
+                table.assign(warnings=table.warnings.map(" ".join)), folder / "checks.csv"
+            )
+        if self.run is not None:
+            files.write_csv(self.run.table, folder / "samples.csv")
+        files.write_text(self._page(), folder / "report.html")
+        return folder / "report.html"
+
+    def __repr__(self) -> str:
+        return terminal.render(self.as_dict(), Checks(self.checks), self.units)
+
+    def _repr_html_(self) -> str:
+        # A frame of its own keeps the page's styles out of the notebook.
+        source = html.escape(self._page())
+        return f'<iframe srcdoc="{source}" style="width:100%;height:48em;border:0"></iframe>'
+
+    def _page(self) -> str:
+        checks = Checks(self.checks)
+        return page.render(self.as_dict(), checks, self.units, self.figures, self.tables)
+
+    def _response(self, name: str) -> dict[str, float | None]:
+        mean = sd = None
+        if self.run is not None and name in self.run.outputs:
+            values = self.run.table[name]
+            mean, sd = values.mean(), values.std()
+        return {"nominal": self.nominal[name], "mean": mean, "sd": sd}
+
+    def _all_warnings(self) -> list[str]:
+        of_checks = {message for check in self.checks for message in check.warnings}
+        general = [*self.warnings, *(self.run.warnings if self.run is not None else ())]
+        if self.run is not None and self.run.failed and self.nominal:
+            general.append(f"The responses' statistics leave out {self.run.failed} failed samples.")
+        return [
+            *dict.fromkeys(message for message in general if message not in of_checks),
+            *wording.warnings_of(Checks(self.checks)),
+        ]
+
+    def _all_settings(self) -> dict[str, Any]:
+        if self.run is None:
+            return dict(self.settings)
+        return {"samples": len(self.run.table), "seed": self.run.seed, **self.settings}
+
+    def _inputs(self) -> dict[str, Any]:
+        if self.variables is None and self.run is not None:
+            return dict(self.run.variables)
+        return JointModel(self.variables or {}).describe()
+
+
+def _versions() -> dict[str, str]:
+    from importlib import metadata
+
+    versions = {"python": platform.python_version()}
+    for name in ("sfem", "openseespy", "numpy", "scipy"):
+        try:
+            versions[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            versions[name] = "not installed"
+    return versions

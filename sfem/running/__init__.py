@@ -1,0 +1,1 @@
+"""Evaluates a function on many samples: workers, failures and saved runs."""

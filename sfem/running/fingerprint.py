@@ -1,0 +1,195 @@
+"""A digest of what a function computes, the same in any process and wherever its file lies.
+
+It follows the bytecode, defaults and closure, the globals that the code names, and so on through
+the user's own helpers, classes and modules. Libraries count by name, and comments not at all.
+"""
+
+import ast
+import copyreg
+import dis
+import hashlib
+import inspect
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from importlib.machinery import PathFinder
+from pathlib import Path, PurePath
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from sfem.running.origins import is_installed, is_library
+
+_ATOMS = (type(None), bool, int, float, complex, str, type(Ellipsis))
+_CLASS_BOOKKEEPING = {"_abc_impl", "_value2member_map_", "_hashable_values_"}
+
+
+def fingerprint(function: Any) -> str:
+    """The SHA-256 of a function and of all that it uses, in hexadecimal."""
+    return _Walk().digest(function).hex()
+
+
+class _Walk:
+    def __init__(self) -> None:
+        self._seen: dict[int, tuple[Any, bytes]] = {}  # holds each object, so that its id stays
+        self._modules: set[tuple[str, tuple[str, ...]]] = set()
+
+    def digest(self, thing: Any) -> bytes:
+        if type(thing) in _ATOMS:
+            return hashlib.sha256(ascii(thing).encode()).digest()
+        if type(thing) is bytes:
+            return hashlib.sha256(b"bytes" + thing).digest()
+        if id(thing) not in self._seen:
+            self._seen[id(thing)] = thing, b"cycle"
+            whole = hashlib.sha256(type(thing).__name__.encode())
+            for part in self._parts(thing):
+                whole.update(self.digest(part))
+            self._seen[id(thing)] = thing, whole.digest()
+        return self._seen[id(thing)][1]
+
+    def _parts(self, thing: Any) -> Any:
+        kind = type(thing)
+        if kind in (tuple, list):
+            return thing
+        if kind in (dict, MappingProxyType):
+            return [part for item in thing.items() for part in item]
+        if isinstance(thing, set | frozenset):
+            return sorted(_Walk().digest(member) for member in thing)
+        if kind is np.ndarray and not thing.dtype.hasobject:
+            return str(thing.dtype), thing.shape, thing.tobytes()
+        if isinstance(thing, PurePath):
+            return [str(thing)]
+        if kind is CodeType:
+            return _code(thing)
+        if kind is FunctionType:
+            return self._function(thing)
+        if isinstance(thing, ModuleType):
+            return [thing.__name__] if is_library(thing.__name__) else self._module(thing, None)
+        if isinstance(thing, type):
+            return _class(thing)
+        return _instance(thing)
+
+    def _function(self, function: FunctionType) -> Iterator[Any]:
+        names = _names(function.__code__)
+        if is_library(function.__globals__.get("__name__")):
+            yield function.__module__, function.__qualname__
+            if "<locals>" not in function.__qualname__ and not _wraps_users(function):
+                return
+        else:
+            yield function.__code__, dict(vars(function)), list(_imported(function.__code__))
+            for name in _global_names(function.__code__):
+                if name in function.__globals__:
+                    yield name, self._used(function.__globals__[name], names)
+        yield function.__defaults__, function.__kwdefaults__
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):  # not yet assigned
+                yield self._used(cell.cell_contents, names)
+
+    def _used(self, value: Any, names: tuple[str, ...]) -> Any:
+        if isinstance(value, ModuleType) and not is_library(value.__name__):
+            return self._module(value, None if {"getattr", "vars"} & set(names) else names)
+        return value
+
+    def _module(self, module: ModuleType, names: tuple[str, ...] | None) -> list[Any]:
+        """What code that mentions `names` can take from the user's module; all of it, for None."""
+        namespace = vars(module)
+        wanted = tuple(n for n in names or namespace if n in namespace and not _special(n))
+        if (module.__name__, wanted) in self._modules:
+            return []
+        self._modules.add((module.__name__, wanted))
+        used = [(name, self._used(namespace[name], names or ())) for name in wanted]
+        self._modules.remove((module.__name__, wanted))
+        return used
+
+
+def _special(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
+
+
+def _wraps_users(function: FunctionType) -> bool:
+    return not is_library(getattr(inspect.unwrap(function), "__module__", "builtins"))
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions(constant)
+
+
+def _code(code: CodeType) -> Iterator[Any]:
+    """Constants go by value and not by position, which a docstring shifts."""
+    yield code.co_argcount, code.co_kwonlyargcount, code.co_exceptiontable
+    for step in dis.get_instructions(code):
+        if step.opname != "NOP":
+            yield step.opname
+            yield step.argval if step.opcode in dis.hasconst else (step.arg, step.argrepr)
+            if step.opname == "KW_NAMES" and step.arg is not None:  # 3.11 leaves argval unknown
+                yield code.co_consts[step.arg]
+
+
+def _names(code: CodeType) -> tuple[str, ...]:
+    return tuple({s.argval: None for s in _instructions(code) if s.opcode in dis.hasname})
+
+
+def _global_names(code: CodeType) -> list[str]:
+    loads = (s.argval for s in _instructions(code) if s.opname in {"LOAD_GLOBAL", "LOAD_NAME"})
+    return [name for name in dict.fromkeys(loads) if not _special(name)]
+
+
+def _imported(code: CodeType) -> Iterator[str]:
+    """The source of the user's modules that the code imports as it runs, less its comments."""
+    for step in _instructions(code):
+        if step.opname == "IMPORT_NAME" and (package := step.argval.partition(".")[0]):
+            spec = PathFinder.find_spec(package)
+            if spec and spec.origin and not is_installed(package, spec.origin):
+                origin = Path(spec.origin)
+                files = origin.parent.rglob("*.py") if origin.stem == "__init__" else [origin]
+                for file in sorted(files):
+                    with suppress(SyntaxError):  # the import will say so
+                        yield ast.dump(ast.parse(file.read_bytes()))
+
+
+def _class(kind: type) -> Any:
+    if is_library(kind.__module__):
+        return kind.__module__, kind.__qualname__
+    members = {
+        name: member
+        for name, member in vars(kind).items()
+        if name not in _CLASS_BOOKKEEPING
+        and (isinstance(member, FunctionType) or not _special(name))
+    }
+    return kind.__bases__, members
+
+
+def _instance(thing: Any) -> Any:
+    """An object counts by the state that copying it would carry, less its caches."""
+    if isinstance(thing, property):
+        return thing.fget, thing.fset
+    if isinstance(thing, cached_property):
+        return [thing.func]
+    if isinstance(thing, staticmethod | classmethod):
+        return [thing.__func__]
+    if inspect.ismethod(thing):
+        return thing.__func__, thing.__self__
+    if thing is getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None):
+        return []  # the global generator, which every frozen SciPy distribution holds
+    if callable(thing) and is_library(type(thing).__module__) and hasattr(thing, "__wrapped__"):
+        return [thing.__wrapped__]  # cached or compiled, with a state that differs in each process
+    try:
+        reducer = copyreg.dispatch_table.get(type(thing))
+        recipe = reducer(thing) if reducer else thing.__reduce_ex__(4)
+    except Exception:  # a lock, an open file: nothing that decides an answer
+        return [type(thing)]
+    if isinstance(recipe, str):
+        return [recipe]
+    make, arguments, state, items, pairs = (*recipe, None, None, None)[:5]
+    if isinstance(state, dict):
+        state = {k: v for k, v in state.items() if not _is_cache(type(thing), k)}
+    return make, arguments, state, list(items or ()), list(pairs or ())
+
+
+def _is_cache(kind: type, name: Any) -> bool:
+    return isinstance(name, str) and isinstance(getattr(kind, name, None), cached_property)

@@ -1,0 +1,175 @@
+"""Calls the user's function on a stretch of samples, in whichever process this is."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.errors import EngineDisagreement, InputError, ReliabilityWarning
+from sfem.probability.sample import Sample
+from sfem.running.listening import Listener, cause_of_failure, listening, users_traceback
+from sfem.running.outputs import BadOutput, non_finite, read_many, read_one
+from sfem.running.results import Emit, Piece
+
+
+class Task(NamedTuple):
+    """Consecutive samples to run. `probe` asks for proof that their neighbours do not matter."""
+
+    rows: range
+    inputs: dict[str, Array]
+    probe: bool = False
+
+    def part(self, rows: range) -> "Task":
+        """Some of the rows."""
+        at = slice(rows.start - self.rows.start, rows.stop - self.rows.start)
+        return Task(rows, {name: column[at] for name, column in self.inputs.items()}, self.probe)
+
+
+class _Raised(Exception):
+    """The user's function raised this one's `__cause__`."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A function, and the part of its argument that is the same for every sample."""
+
+    function: Callable[[Any], Any]
+    constants: Mapping[str, Any]
+    vectorized: bool
+
+    def run(self, task: Task, emit: Emit, enough: Callable[[], bool] = lambda: False) -> None:
+        """Emit the task's samples in order, each as soon as it ends, or until `enough`."""
+        with listening() as heard:
+            pieces = self._together if self.vectorized else self._one_by_one
+            for piece in pieces(task, heard):
+                if heard.warnings or heard.worst:
+                    piece = piece._replace(warnings=tuple(heard.warnings), worst=dict(heard.worst))
+                    heard.warnings.clear()
+                    heard.worst.clear()
+                emit(piece)
+                if enough():
+                    break
+
+    def call(self, inputs: Mapping[str, Any]) -> Any:
+        """The function's answer, from a clean OpenSees model."""
+        if wipe := getattr(sys.modules.get("openseespy.opensees"), "wipe", None):
+            wipe()
+        return self.function(Sample({**self.constants, **inputs}))
+
+    def _attempt(self, inputs: Mapping[str, Any], heard: Listener) -> Any:
+        heard.said = ""
+        try:
+            return self.call(inputs)
+        except EngineDisagreement:
+            raise
+        except (Exception, SystemExit) as error:
+            raise _Raised from error
+
+    def _one_by_one(self, task: Task, heard: Listener) -> Iterator[Piece]:
+        columns = (column.tolist() for column in task.inputs.values())
+        for row, *values in zip(task.rows, *columns, strict=True):
+            try:
+                returned = self._attempt(dict(zip(task.inputs, values, strict=True)), heard)
+                piece = Piece(range(row, row + 1), *read_one(returned), {})
+            except (_Raised, BadOutput) as error:
+                piece = _failed(row, error, heard)
+            yield piece
+
+    def _together(self, task: Task, heard: Listener) -> Iterator[Piece]:
+        try:
+            names, values = self._table(task, heard)
+        except (_Raised, BadOutput) as error:
+            failure = _failed(task.rows.start, error, heard)
+        else:
+            failures = _non_finite_rows(task.rows, names, values, heard.said)
+            calls = len(task.rows) + self._probe(task, names, values, heard)
+            yield Piece(task.rows, names, values.tobytes(), failures, calls=calls)
+            return
+        if len(task.rows) == 1:
+            yield failure
+        else:
+            yield from self._halves(task, failure.failures[task.rows.start], heard)
+
+    def _halves(self, task: Task, cause: str, heard: Listener) -> Iterator[Piece]:
+        """Look for the samples that made a chunk fail."""
+        middle, blamed, wasted = len(task.rows) // 2, False, len(task.rows)
+        for half in (task.rows[:middle], task.rows[middle:]):
+            for piece in self._together(task.part(half), heard):
+                blamed = blamed or bool(piece.failures)
+                if piece.rows.stop == task.rows.stop and not blamed and len(task.rows) == 2:
+                    advice = (
+                        f"the vectorized function fails on samples together ({cause}) that pass "
+                        "alone, so they were run one by one: leave out vectorized=True"
+                    )
+                    heard.warnings.append((ReliabilityWarning, advice))
+                yield piece._replace(calls=piece.calls + wasted)
+                wasted = 0
+
+    def _table(self, task: Task, heard: Listener) -> tuple[tuple[str, ...], Array]:
+        # Copies, or `x.R *= 2` in the function would rewrite the run's inputs.
+        inputs = {name: column.copy() for name, column in task.inputs.items()}
+        return read_many(self._attempt(inputs, heard), len(task.rows))
+
+    def _probe(self, task: Task, names: tuple[str, ...], values: Array, heard: Listener) -> int:
+        """Refuse a function whose answer depends on a sample's neighbours; count the calls."""
+        if not task.probe or len(task.rows) < 2:
+            return 0
+        sound = np.flatnonzero(np.isfinite(values).all(axis=1))
+        if not sound.size:
+            return 0
+        # Loose enough for round-off, and for iterations that stop when all have converged.
+        size = np.abs(values[sound]).max(axis=0)
+        tolerance = 1e-4 * size + np.clip(1e-9 * size.max(), 1e-12, 1e-6)
+        calls = 0
+        for index in dict.fromkeys(sound[[-1, 0]].tolist()):
+            single = task.part(task.rows[index : index + 1])
+            alone = self._alone(single, names, heard)
+            calls += 1
+            differs = ~(np.abs(alone - values[index]) <= tolerance)
+            if differs.any():
+                # A function with noise of its own differs from itself too, and is let through.
+                calls += 1
+                if np.array_equal(alone, self._alone(single, names, heard), equal_nan=True):
+                    column = int(differs.argmax())
+                    raise _mixing(names[column], values[index, column], alone[column])
+        return calls
+
+    def _alone(self, task: Task, names: tuple[str, ...], heard: Listener) -> Array:
+        try:
+            own_names, values = self._table(task, heard)
+        except (_Raised, BadOutput):
+            return np.full(len(names), np.nan)
+        by_name = dict(zip(own_names, values[0], strict=True))
+        return np.array([by_name.get(name, np.nan) for name in names])
+
+
+def _mixing(name: str, together: float, alone: float) -> InputError:
+    return InputError(
+        f"the vectorized function mixes samples: {name!r} of one sample is {together:.6g} among "
+        f"others and {alone:.6g} alone. Look for a min, max, sum or index that runs over the "
+        "samples (np.min([a, b]) for np.minimum(a, b)), or leave out vectorized=True"
+    )
+
+
+def _non_finite_rows(
+    rows: range, names: tuple[str, ...], values: Array, said: str
+) -> dict[int, str]:
+    finite = np.isfinite(values)
+    if finite.all():
+        return {}
+    said = said if len(rows) == 1 else ""  # in a chunk, it may be about any sample
+    return {
+        rows[index]: cause_of_failure(non_finite(names, values[index]), said)
+        for index in np.flatnonzero(~finite.all(axis=1)).tolist()
+    }
+
+
+def _failed(row: int, error: Exception, heard: Listener) -> Piece:
+    event, trace = str(error), None
+    if isinstance(error, _Raised) and (raised := error.__cause__) is not None:
+        event = f"{type(raised).__name__}: {raised}".removesuffix(": ")
+        trace = users_traceback(raised)
+    return Piece(range(row, row + 1), (), b"", {row: cause_of_failure(event, heard.said)}, trace)

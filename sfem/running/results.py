@@ -1,0 +1,132 @@
+"""Finished samples: the pieces that they arrive in, and the table that they fill."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sfem.arrays import Array
+from sfem.errors import InputError
+
+PENDING, FAILED = -1, -2
+MOST_LAYOUTS = 16
+
+
+class Piece(NamedTuple):
+    """Consecutive finished samples. It is a plain tuple because there may be one for each."""
+
+    rows: range
+    names: tuple[str, ...]
+    values: bytes  # float64, a row a sample and a column a name
+    failures: dict[int, str]
+    traceback: str | None = None
+    warnings: tuple[tuple[type[Warning], str], ...] = ()
+    worst: dict[str, float] | None = None
+    calls: int = 1  # points given to the function, repeats included
+
+
+Emit = Callable[[Piece], None]
+
+
+@dataclass(frozen=True, repr=False)
+class Batch:
+    """Outputs (n, k) under their names, NaN in each row that `failures` gives a cause for."""
+
+    names: tuple[str, ...]
+    values: Array
+    failures: dict[int, str]
+    traceback: str | None
+
+    @property
+    def outputs(self) -> dict[str, Array]:
+        """Each output's (n,) column."""
+        return dict(zip(self.names, self.values.T, strict=True))
+
+
+class Results:
+    """The outputs of `n` samples, filled in any order.
+
+    A layout is one set of output names. A sound function has one; the rest are kept apart until
+    `batch`, so that the verdict on them does not depend on which sample finished first.
+    """
+
+    def __init__(self, n: int) -> None:
+        self.layout_of = np.full(n, PENDING, dtype=np.int8)
+        self.layouts: list[tuple[tuple[str, ...], Array]] = []
+        self.failures: dict[int, str] = {}
+        self.traceback: str | None = None
+        self._traced_row = n
+        self._places: dict[tuple[str, ...], tuple[int, list[int] | None]] = {}
+
+    def add(self, piece: Piece) -> None:
+        """Enter a piece."""
+        rows = slice(piece.rows.start, piece.rows.stop)
+        if piece.names:
+            self.fill(rows, piece.names, np.frombuffer(piece.values).reshape(-1, len(piece.names)))
+        if piece.failures:
+            self.fail(piece.failures)
+        if piece.traceback and rows.start < self._traced_row:
+            self.traceback, self._traced_row = piece.traceback, rows.start
+
+    def fill(self, rows: slice | NDArray[np.int64], names: tuple[str, ...], values: Array) -> None:
+        """Enter the outputs of some rows."""
+        layout, order = self._places.get(names) or self._place(names)
+        self.layouts[layout][1][rows] = values if order is None else values[:, order]
+        self.layout_of[rows] = layout
+
+    def fail(self, causes: dict[int, str]) -> None:
+        """Enter the causes of some rows' failure."""
+        self.failures.update(causes)
+        self.layout_of[list(causes)] = FAILED
+
+    def pending(self) -> list[range]:
+        """The stretches of rows that are still to be run."""
+        edges = np.flatnonzero(np.diff(self.layout_of == PENDING, prepend=False, append=False))
+        return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+    def batch(self) -> Batch:
+        """The commonest layout's table. A sample that gave other outputs has failed."""
+        names: tuple[str, ...] = ()
+        values, failures = np.empty((len(self.layout_of), 0)), dict(self.failures)
+        if self.layouts:
+            usual = max(range(len(self.layouts)), key=self._rank)
+            names, values = self.layouts[usual]
+            values[self.layout_of != usual] = np.nan
+            failures.update(self._odd_samples(usual))
+        return Batch(names, values, dict(sorted(failures.items())), self.traceback)
+
+    def _rank(self, layout: int) -> tuple[int, int]:
+        rows = self.layout_of == layout
+        return int(np.count_nonzero(rows)), -int(rows.argmax())
+
+    def _odd_samples(self, usual: int) -> Iterator[tuple[int, str]]:
+        expected = set(self.layouts[usual][0])
+        for layout, (names, _) in enumerate(self.layouts):
+            if layout != usual:
+                cause = f"outputs differ from most samples': {_difference(set(names), expected)}"
+                for row in np.flatnonzero(self.layout_of == layout).tolist():
+                    yield row, cause
+
+    def _place(self, names: tuple[str, ...]) -> tuple[int, list[int] | None]:
+        for layout, (known, _) in enumerate(self.layouts):
+            if set(known) == set(names):
+                column = {name: index for index, name in enumerate(names)}
+                return self._places.setdefault(names, (layout, [column[name] for name in known]))
+        if len(self.layouts) == MOST_LAYOUTS:
+            raise InputError(
+                "the function returns other names from sample to sample "
+                f"({_difference(set(names), set(self.layouts[0][0]))}): return the same every time"
+            )
+        self.layouts.append((names, np.empty((len(self.layout_of), len(names)))))
+        return self._places.setdefault(names, (len(self.layouts) - 1, None))
+
+
+def _difference(names: set[str], expected: set[str]) -> str:
+    kinds = {"missing": sorted(expected - names), "extra": sorted(names - expected)}
+    return "; ".join(
+        f"{kind} {', '.join(map(repr, odd[:3]))}{', ...' if len(odd) > 3 else ''}"
+        for kind, odd in kinds.items()
+        if odd
+    )

@@ -1,0 +1,115 @@
+"""The main loop of a worker process: it reads a job, then tasks, and reports as it goes."""
+
+import faulthandler
+import mmap
+import os
+import pickle
+import sys
+import time
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from sfem.errors import EngineDisagreement, InputError
+from sfem.running.job import Job, Task
+from sfem.running.results import Piece
+
+READY, IMPORTING = "ready", "importing"
+NEW_TASK = b"\0"  # in the log, so that a death is explained by its own task's text
+HAND_BACK_SECONDS = 1.0
+LEAK_BYTES = 100e6
+LIFE_SECONDS = 600.0  # of work, for leaks that resident memory does not show
+
+
+class Done(NamedTuple):
+    """The end of a task, though not always of its samples. A `spent` worker is to be replaced."""
+
+    seconds: float
+    spent: bool
+
+
+def serve(tasks: BinaryIO, reports: BinaryIO) -> None:
+    """Run tasks until the caller closes the pipe."""
+    faulthandler.enable()
+    channel = _Channel(reports)
+    try:
+        job = pickle.loads(pickle.load(tasks))
+    except Exception as error:
+        problem = f"{type(error).__name__}: {error}"
+        channel.send(InputError(f"a worker process cannot load the function ({problem})"))
+        return
+    sys.meta_path.insert(0, channel)
+    channel.send(READY)
+    wear = _Wear()
+    while tasks.peek(1):  # type: ignore[attr-defined]
+        try:
+            _run(job, pickle.load(tasks), channel, wear)
+        except EngineDisagreement as error:
+            channel.send(EngineDisagreement(str(error)))
+        except InputError as error:
+            channel.send(error)
+
+
+class _Channel:
+    """The pipe to the caller. As an import hook, it keeps imports off a sample's clock."""
+
+    def __init__(self, reports: BinaryIO) -> None:
+        self._reports = reports
+        self._names: tuple[str, ...] = ()
+        self._imported: set[str] = set()
+
+    def send(self, message: Any) -> None:
+        self._reports.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+        self._reports.flush()
+
+    def send_piece(self, piece: Piece) -> None:
+        """Send a bare tuple, with None for names that are the same as the last piece's."""
+        names = None if piece.names == self._names else piece.names
+        self._names = piece.names
+        self.send((piece.rows, names, *piece[2:]))
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> None:
+        if name not in self._imported:
+            self._imported.add(name)
+            self.send(IMPORTING)
+
+
+class _Wear:
+    """Watches for the moment when this process should give way to a new one."""
+
+    def __init__(self) -> None:
+        self.worked = 0.0
+        self._baseline = float("inf")
+        self._looked = 0.0
+        self._leaked = False
+
+    def leaked(self) -> bool:
+        """Whether memory has grown too much since the first sample, which loads the libraries."""
+        if (now := time.monotonic()) > self._looked + 0.02:
+            resident = resident_bytes()
+            self._baseline = min(self._baseline, resident)
+            self._looked, self._leaked = now, resident > self._baseline + LEAK_BYTES
+        return self._leaked
+
+
+def _run(job: Job, task: Task, channel: _Channel, wear: _Wear) -> None:
+    os.write(2, NEW_TASK)
+    start = time.monotonic()
+
+    def enough() -> bool:
+        return wear.leaked() or time.monotonic() > start + HAND_BACK_SECONDS
+
+    job.run(task, channel.send_piece, enough)
+    seconds = time.monotonic() - start
+    wear.worked += seconds
+    channel.send(Done(seconds, wear.leaked() or wear.worked > LIFE_SECONDS))
+
+
+def resident_bytes() -> int:
+    """This process's memory: now on Linux, at its peak on macOS, and unknown (0) elsewhere."""
+    if sys.platform == "linux":
+        return int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    if sys.platform == "darwin":
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return 0

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,17 +12,19 @@ from sfem.errors import InputError
 from sfem.units import GPa, MPa, mm
 
 
-def require_range(what: str, value: Any, low: float, high: float, unit: str) -> None:
+def require_range(
+    what: str, value: Any, low: float, high: float, unit: str, *, or_zero: bool = False
+) -> None:
     """Refuse all but numbers in (low, high]. The bounds are wide: they catch a slip of units."""
     numbers = np.asarray(value)
     if numbers.dtype.kind not in "iuf":
         raise InputError(f"{what} must be a number{unit and ' in '}{unit}, not {value!r}")
-    outside = ~((numbers > low) & (numbers <= high))
-    if outside.any():
-        cure = ": give SI units, with the multipliers of sfem.units" if unit else ""
+    inside = (numbers > low) & (numbers <= high) | (or_zero and numbers == 0)
+    if not inside.all():
+        cure = f" {unit}: give SI units, with the multipliers of sfem.units" if unit else ""
         raise InputError(
-            f"{what} is {numbers[outside].flat[0]:g}, but must be above {low:g} "
-            f"and at most {high:g} {unit}".rstrip() + cure
+            f"{what} is {numbers[~inside].flat[0]:g}, but must be {'zero, or ' * or_zero}"
+            f"above {low:g} and at most {high:g}{cure}"
         )
 
 
@@ -153,7 +154,7 @@ class RCSection:
         """The stirrups' yield strength [Pa]."""
         return self.fy if self.stirrups is None or self.stirrups.fy is None else self.stirrups.fy
 
-    @cached_property
+    @property
     def bars(self) -> tuple[Bar, ...]:
         """Where the steel lies: each perimeter bar, or the top and the bottom bars as one each."""
         if self.perimeter is not None:

@@ -1,0 +1,182 @@
+"""A multi-storey reinforced-concrete building on a rectangular grid."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.errors import InputError, unknown
+from sfem.frames.building_frame import Design, assemble
+from sfem.frames.frame import Frame
+from sfem.frames.grid import Grid, Joint, Part
+from sfem.frames.groups import assign
+from sfem.frames.rc_section import RCSection, require_range
+from sfem.frames.scatter import Scatter
+from sfem.frames.slabs import Share, Slab, shares, strip
+
+T = TypeVar("T")
+ByGroup: TypeAlias = T | Mapping[str, T]
+
+_CRACKED = {"columns": 0.70, "beams": 0.35}  # ACI 318, for an elastic analysis at factored load
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Building:
+    """Bays and storeys [m] with their sections and loads, in SI units.
+
+    Without `bays_y` it is one plane frame of a row, `spacing` apart. The sections, `slabs`, `walls`
+    [N/m on beams], `wind` [Pa, net, by storey] and `cracked` (factors on bending and torsional
+    stiffness) each take one value or {group: value}, later groups overriding earlier ones. The
+    groups are "all", "edge", "corner", "interior", "roof", "floor 2", "storeys 1-3", "x", "y",
+    "line B", "B2", "A1-B1" and members' names; "roof, edge" is what lies in both.
+
+    `live_mass` is the share of the live load that counts as mass, and `eccentricity` moves each
+    floor's mass by that share of the plan's sides. `scatter` replaces default laws of the factors
+    on nominal values, each with a distribution, a Field or a number.
+    """
+
+    bays_x: Sequence[Floats]
+    bays_y: Sequence[Floats] | None = None
+    spacing: Floats | None = None
+    storeys: Sequence[Floats]
+    columns: ByGroup[RCSection]
+    beams: ByGroup[RCSection]
+    tie_beams: ByGroup[RCSection] | None = None
+    slabs: ByGroup[Slab | None]
+    walls: ByGroup[Floats] = 0.0
+    wind: ByGroup[Floats] | None = None
+    cracked: ByGroup[Floats] = field(default_factory=_CRACKED.copy)
+    base: Literal["fixed", "pinned"] = "fixed"
+    rigid_floors: bool = True
+    density: Floats = 2400.0
+    live_mass: Floats = 0.25
+    eccentricity: Floats = 0.0
+    scatter: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if (self.bays_y is None) == (self.spacing is None):
+            raise InputError(
+                "give bays_y for a building in 3D, or else the spacing of its frames for one in 2D"
+            )
+        if self.spacing is not None:
+            require_range("spacing", self.spacing, 0, 100, "m")
+        if self.base not in ("fixed", "pinned"):
+            raise unknown("base", self.base, ("fixed", "pinned"))
+        if not isinstance(self.rigid_floors, bool):
+            raise InputError(f"rigid_floors is True or False, not {self.rigid_floors!r}")
+        require_range("density", self.density, 300, 8000, "kg/m3", or_zero=True)
+        require_range("live_mass", self.live_mass, 0, 1, "", or_zero=True)
+        require_range("eccentricity", self.eccentricity, -0.5, 0.5, "")
+        if np.any(self.eccentricity) and (self.bays_y is None or not self.rigid_floors):
+            raise InputError("eccentricity needs a building in 3D with rigid floors")
+        _ = self._design, self._scatter  # so that a slip is reported at the line that made it
+
+    def __repr__(self) -> str:
+        bays = " x ".join(str(len(b)) for b in (self.bays_x, self.bays_y) if b is not None)
+        return f"Building({bays} bays, {len(self.storeys)} storeys, {len(self.members)} members)"
+
+    def frame(self, x: Mapping[str, Any] | None = None) -> Frame:
+        """The nominal frame, or that of a sample `x` of `variables`.
+
+        Its cases are "dead" and "live", and with wind "wind_x" and "wind_y". Its storeys are "1",
+        "2" and so on. Each member's `section.concrete` is its RCSection as sampled.
+        """
+        return assemble(self._design, self._scatter.factors(x))
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        """The random variables, all independent, for `simulate` or a `Problem`."""
+        return self._scatter.variables
+
+    @cached_property
+    def members(self) -> dict[str, Part]:
+        """Each member's `kind` ("beam" or "column"), `floor`, `zone` and `length`, by name."""
+        grid = self._grid
+        parts = [*grid.beams(0)] if self.tie_beams is not None else []
+        for storey in grid.storeys:
+            parts += [*grid.columns(storey), *grid.beams(storey)]
+        return {part.name: part for part in parts}
+
+    @cached_property
+    def sections(self) -> dict[str, RCSection]:
+        """Each member's nominal section, by name."""
+        beams = self._of_kind("beam")
+        sections = {}
+        for option, parts, faces in (
+            ("columns", self._of_kind("column"), "perimeter bars, and no flange"),
+            ("beams", [beam for beam in beams if beam.floor], "top and bottom bars"),
+            ("tie_beams", [beam for beam in beams if not beam.floor], "top and bottom bars"),
+        ):
+            for name, section in assign(option, getattr(self, option), parts).items():
+                if not isinstance(section, RCSection):
+                    raise InputError(f"{option}: {name} needs an RCSection, not {section!r}")
+                if not _suits(section, option):
+                    raise InputError(f"{option}: {name} needs a section with {faces}")
+                sections[name] = section
+        return {name: sections[name] for name in self.members}
+
+    def _of_kind(self, kind: str) -> list[Part]:
+        return [part for part in self.members.values() if part.kind == kind]
+
+    @cached_property
+    def _grid(self) -> Grid:
+        bays_y = [] if self.bays_y is None else _sizes("bays_y", self.bays_y)
+        return Grid(_sizes("bays_x", self.bays_x), bays_y, _sizes("storeys", self.storeys))
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        return Scatter(self.scatter, self._grid, list(self.members.values()))
+
+    @cached_property
+    def _design(self) -> Design:
+        grid, members = self._grid, list(self.members.values())
+        walls = assign("walls", self.walls, self._of_kind("beam"), default=0.0)
+        _each(walls, lambda w: require_range("walls", w, 100, 1e7, "N/m", or_zero=True))
+        cracked = assign("cracked", self.cracked, members)
+        _each(cracked, lambda factor: require_range("cracked", factor, 0, 5, ""))
+        wind = {}
+        if self.wind is not None:
+            wind = assign("wind", self.wind, [grid.floor(k) for k in grid.storeys])
+            _each(wind, lambda p: require_range("wind", p, 20, 1e5, "Pa", or_zero=True))
+        return Design(self, grid, self._shares(), walls, wind, cracked)
+
+    def _shares(self) -> dict[str, list[Share]]:
+        grid = self._grid
+        panels = [panel for floor in grid.storeys for panel in grid.panels(floor)]
+        beams: dict[tuple[Joint, Joint], str] = {(b.start, b.end): b.name for b in self._of_kind("beam")}
+        carried = defaultdict(list)
+        for panel, slab in zip(panels, assign("slabs", self.slabs, panels).values(), strict=True):
+            if not isinstance(slab, Slab | None):
+                raise InputError(f"slabs: {panel.name} needs a Slab, or None for none, not {slab!r}")
+            if slab and grid.plane:
+                carried[panel.name].append(strip(grid, panel, slab, self.spacing))
+            elif slab:
+                for ends, share in shares(grid, panel, slab):
+                    carried[beams[ends]].append(share)
+        return dict(carried)
+
+
+def _sizes(option: str, sizes: Any) -> list[Floats]:
+    listed = isinstance(sizes, list | tuple) or (isinstance(sizes, np.ndarray) and sizes.ndim)
+    if not listed or not len(sizes):
+        raise InputError(f"{option} must list sizes in m, as in [6.0, 4.5], not {sizes!r}")
+    for size in sizes:
+        require_range(f"a size in {option}", size, 0.1, 100, "m")
+    return [size * 1.0 for size in sizes]
+
+
+def _suits(section: RCSection, option: str) -> bool:
+    if option == "columns":
+        return bool(section.bars) and section.flange_width is None
+    return bool(section.top or section.bottom)
+
+
+def _each(values: Mapping[str, Floats], check: Callable[[Floats], None]) -> None:
+    for value in {id(value): value for value in values.values()}.values():
+        check(value)

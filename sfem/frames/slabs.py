@@ -1,0 +1,93 @@
+"""Slabs, and the share of each that a beam carries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.errors import InputError
+from sfem.frames.grid import Grid, Joint, Part
+from sfem.frames.rc_section import require_range
+from sfem.units import MPa
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slab:
+    """A solid slab of `thickness` [m], with superimposed `dead` and `live` pressures [Pa].
+
+    A "two-way" slab is split at 45 degrees from its corners. One that spans in "x" rests on the
+    beams that run in y, and the other way about. For a ribbed slab give the thickness of equal
+    weight. A slab adds load and mass, and no bending stiffness.
+    """
+
+    thickness: Floats
+    live: Floats
+    dead: Floats = 0.0
+    span: Literal["two-way", "x", "y"] = "two-way"
+
+    def __post_init__(self) -> None:
+        require_range("the slab's thickness", self.thickness, 0, 2, "m", or_zero=True)
+        for name in ("dead", "live"):
+            # Under 20 Pa it is a load in kPa, which would otherwise pass as next to nothing.
+            require_range(f"the slab's {name} load", getattr(self, name), 20, MPa, "Pa", or_zero=True)
+        if self.span not in ("two-way", "x", "y"):
+            raise InputError(f'a slab\'s span is "two-way", "x" or "y", not {self.span!r}')
+
+
+class Lump(NamedTuple):
+    """An area or a length on the plan: its size, centroid and polar radius of gyration squared."""
+
+    size: Floats
+    x: Floats
+    y: Floats
+    gyration: Floats
+
+
+class Share(NamedTuple):
+    """The trapezium of a slab on one beam: `width` [m] wide, reached over `ramp` from each end."""
+
+    slab: Slab
+    width: Floats
+    ramp: Floats
+    lump: Lump
+
+
+def shares(grid: Grid, panel: Part, slab: Slab) -> Iterator[tuple[tuple[Joint, Joint], Share]]:
+    """The ends of each beam that carries a panel, with its share."""
+    first, last = panel.start, panel.end
+    (x0, y0, _), (x1, y1, _) = grid.position(first), grid.position(last)
+    second, third = first._replace(i=last.i), first._replace(j=last.j)
+    a, b = x1 - x0, y1 - y0
+    ramp = np.minimum(a, b) / 2 if slab.span == "two-way" else 0.0
+    if slab.span != "x":
+        width = ramp if slab.span == "two-way" else b / 2
+        area, inset, gyration = _trapezium(a, width, ramp)
+        for ends, y in (((first, second), y0 + inset), ((third, last), y1 - inset)):
+            yield ends, Share(slab, width, ramp, Lump(area, x0 + a / 2, y, gyration))
+    if slab.span != "y":
+        width = ramp if slab.span == "two-way" else a / 2
+        area, inset, gyration = _trapezium(b, width, ramp)
+        for ends, x in (((first, third), x0 + inset), ((second, last), x1 - inset)):
+            yield ends, Share(slab, width, ramp, Lump(area, x, y0 + b / 2, gyration))
+
+
+def strip(grid: Grid, panel: Part, slab: Slab, spacing: Floats) -> Share:
+    """The share of a plane frame's beam: all the slab up to halfway to the next frames."""
+    if slab.span == "x":
+        raise InputError(
+            f'slab {panel.name} spans in "x", so it would not load a plane frame: leave out span'
+        )
+    x0, x1 = grid.x[panel.start.i], grid.x[panel.end.i]
+    return Share(slab, spacing, 0.0, Lump((x1 - x0) * spacing, (x0 + x1) / 2, 0.0, 0.0))
+
+
+def _trapezium(base: Floats, height: Floats, ramp: Floats) -> tuple[Floats, Floats, Floats]:
+    """The area, the centroid's height above the base, and the polar radius of gyration squared."""
+    top = base - 2 * ramp
+    inset = height * (base + 2 * top) / (3 * (base + top))
+    about_base = height**2 * (base + 3 * top) / (6 * (base + top))
+    return height * (base + top) / 2, inset, (base**2 + top**2) / 24 + about_base - inset**2

@@ -1,0 +1,107 @@
+"""A random quantity with a value in each of many places, such as the members of a building."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from sfem.arrays import Array
+from sfem.errors import InputError, unknown
+from sfem.probability.base import Distribution
+from sfem.probability.distributions import Normal
+from sfem.probability.joint import JointModel
+from sfem.probability.nataf import _hermite_series
+
+_PER = ("building", "storey", "member")
+
+
+@dataclass(frozen=True)
+class Field:
+    """One value of `distribution` `per` "member", "storey" or "building".
+
+    Any two values have the Pearson `correlation`. With a `length` [m], places a distance d apart
+    have correlation + (1 - correlation) exp(-d / length).
+    """
+
+    distribution: Any
+    _: KW_ONLY
+    per: Literal["building", "storey", "member"] = "member"
+    correlation: float = 0.0
+    length: float | None = None
+
+    def __post_init__(self) -> None:
+        marginals = JointModel({"the field's distribution": self.distribution}).marginals
+        if not marginals:
+            raise InputError(f"a Field needs a distribution, not the number {self.distribution!r}")
+        object.__setattr__(self, "distribution", *marginals.values())
+        if self.per not in _PER:
+            raise unknown("per", self.per, _PER)
+        if not isinstance(self.correlation, Real) or not 0 <= self.correlation < 1:
+            raise InputError(
+                f"a field's correlation must be at least 0 and below 1, not {self.correlation!r}; "
+                'for values that move as one, give per="building"'
+            )
+        if self.length is not None and not (isinstance(self.length, Real) and self.length > 0):
+            raise InputError(f"a field's length must be a positive number, not {self.length!r}")
+        if self.per == "building" and (self.correlation or self.length):
+            raise InputError('a field with per="building" has one value, and so no correlation')
+
+
+class PlacedField:
+    """A field at named places with positions (m, 3), as independent variables for a study.
+
+    Uncorrelated values are themselves the variables, "fc[S1 B2]". Correlated ones are mixed from
+    standard normals, "fc.u[S1 B2]", so that a study needs no matrix and cannot leave it out.
+    """
+
+    def __init__(self, name: str, field: Field, places: Sequence[str], positions: Array) -> None:
+        self.name, self.field, self.positions = name, field, positions
+        self.mixed = len(places) > 1 and bool(field.correlation or field.length)
+        stem = f"{name}.u" if self.mixed else name
+        self.names = [name] if field.per == "building" else [f"{stem}[{at}]" for at in places]
+
+    @property
+    def variables(self) -> dict[str, Distribution]:
+        law = Normal(mean=0.0, sd=1.0) if self.mixed else self.field.distribution
+        return dict.fromkeys(self.names, law)
+
+    def values(self, x: Mapping[str, Any]) -> Array:
+        """The value in each place, (..., m)."""
+        drawn = np.stack(np.broadcast_arrays(*(x[name] for name in self.names)), axis=-1)
+        return self.field.distribution.from_standard(self._mix(drawn)) if self.mixed else drawn
+
+    def _mix(self, u: Array) -> Array:
+        """Times the symmetric root of the correlation matrix: each u stays nearest its own place."""
+        if self.field.length:
+            return u @ self._root
+        rho = self._normal_correlation(self.field.correlation)
+        shared = u.mean(axis=-1, keepdims=True)
+        return np.sqrt(1 - rho) * (u - shared) + np.sqrt(1 + (u.shape[-1] - 1) * rho) * shared
+
+    @cached_property
+    def _root(self) -> Array:
+        distance = np.linalg.norm(self.positions[:, None] - self.positions, axis=-1)
+        shared = self.field.correlation
+        pearson = shared + (1 - shared) * np.exp(-distance / self.field.length)
+        values, vectors = np.linalg.eigh(self._normal_correlation(pearson))
+        if values[0] < -1e-6:
+            raise InputError(
+                f"the field {self.name!r} cannot have that correlation with so skewed a "
+                "distribution: shorten its length or lower its COV"
+            )
+        return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+
+    def _normal_correlation(self, pearson: Array | float) -> Array:
+        return np.interp(pearson, *self._nataf_curve)
+
+    @cached_property
+    def _nataf_curve(self) -> tuple[Array, Array]:
+        """Pearson's correlation against the normals', by Mehler's series for two like marginals."""
+        normal = np.linspace(0, 1, 2001)
+        return polyval(normal, _hermite_series(self.name, self.field.distribution) ** 2), normal

@@ -1,0 +1,28 @@
+"""Random vibration: from modes and a spectrum to moments, peaks and first passage."""
+
+from sfem.dynamics.checks import drift_checks, shortfall_warnings
+from sfem.dynamics.columns import from_columns, to_columns
+from sfem.dynamics.combination import combine_modes
+from sfem.dynamics.estimate import Passage
+from sfem.dynamics.modal import ModalResponse, modal_response
+from sfem.dynamics.moments import response_moments, response_psd
+from sfem.dynamics.passage import passage_probability
+from sfem.dynamics.peaks import Peak, first_passage
+from sfem.dynamics.transient import transient_rms
+
+__all__ = [
+    "ModalResponse",
+    "Passage",
+    "Peak",
+    "combine_modes",
+    "drift_checks",
+    "first_passage",
+    "from_columns",
+    "modal_response",
+    "passage_probability",
+    "response_moments",
+    "response_psd",
+    "shortfall_warnings",
+    "to_columns",
+    "transient_rms",
+]

@@ -1,0 +1,96 @@
+"""Drift limits as a study's checks."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from sfem.arrays import Floats
+from sfem.checks import Check, Checks
+from sfem.diagnostics import warn
+from sfem.dynamics.passage import Responses, Shaking
+from sfem.dynamics.validation import numbers, positive
+from sfem.errors import InputError
+from sfem.probability.samplers import resolve_seed
+
+_WELL_SHORT = 1.25
+
+
+def drift_checks(
+    name: str,
+    responses: Responses,
+    psd: Any,
+    *,
+    height: Floats,
+    limit: float | Sequence[float],
+    duration: float | Sequence[float],
+    target: float,
+    methods: Sequence[str] = ("sampling", "poisson", "vanmarcke"),
+    barriers: int | Sequence[int] = 2,
+    headline: bool = True,
+    envelope: Any = None,
+    at_rest: bool = False,
+    cov: float = 0.05,
+    n: int = 20_000,
+    seed: int | None = None,
+    on_error: str = "raise",
+    **details: Any,
+) -> Checks:
+    """A check for each `limit` (a ratio of `height`), `duration` [s] and method.
+
+    The first method, with two barriers, is the headline. One barrier, which studies publish, is
+    only for comparison, and where both counts are asked for it is given for "poisson" alone.
+    `details` go into every row. The other options are those of `passage_probability`.
+    """
+    limits, durations = _listed("limit", limit), _listed("duration", duration)
+    if max(limits) >= 0.5:
+        raise InputError(f"limit is a ratio of the height, not {max(limits):g}: 1 % is 0.01")
+    if numbers("target", target).ndim:
+        raise InputError("target must be one beta")
+    methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    if not methods:
+        raise InputError("methods is empty: name at least one, such as 'sampling'")
+    _refuse_misspelt(details)
+    counts = list(dict.fromkeys(barriers)) if isinstance(barriers, Sequence) else [barriers]
+    shaking, seed = Shaking.of(responses, psd, envelope, at_rest, on_error), resolve_seed(seed)
+    heights = shaking.by_response("height", height)
+    details = {"structure": "random" if shaking.system.random else "nominal"} | details
+    checks = []
+    for ratio, method, count in product(limits, methods, counts):
+        if count == 1 and len(counts) > 1 and method != "poisson":
+            continue
+        decides = headline and method == methods[0] != "equivalent_extreme" and count == 2
+        results = shaking.passages(ratio * heights, durations, method, count, cov, n, seed)
+        for seconds, result in zip(durations, results, strict=True):
+            several = len(limits) * len(durations) > 1
+            label = f"{name}, {100 * ratio:g} % in {seconds:.3g} s" if several else name
+            row = details | {"limit": ratio, "duration": seconds, "barriers": count}
+            checks.append(Check.of(label, result, target=target, headline=decides, **row))
+    warn(message for check in checks for message in check.warnings)
+    return Checks(checks)
+
+
+def shortfall_warnings(fit: Any, period: float, damping: float = 0.05) -> tuple[str, ...]:
+    """A warning, if at this `period` [s] the record is well above what its fit implies."""
+    if (ratio := float(fit.shortfall(period, damping))) < _WELL_SHORT:
+        return ()
+    return warn(
+        [
+            f"at the frame's period of {period:.2f} s the record's own peak is {ratio:.1f} times "
+            "the mean peak under the smooth spectrum, so pf is too low for this record: a "
+            "spectrum compatible with the record's response spectrum is the cure"
+        ]
+    )
+
+
+def _listed(name: str, values: float | Sequence[float]) -> list[float]:
+    return list(dict.fromkeys(positive(name, values).ravel().tolist()))
+
+
+def _refuse_misspelt(details: dict[str, Any]) -> None:
+    """A misspelt option would otherwise pass for a detail, and be ignored."""
+    from difflib import get_close_matches
+
+    options = drift_checks.__kwdefaults__ or {}
+    for key in details:
+        if nearest := get_close_matches(key, options, n=1, cutoff=0.8):
+            raise InputError(f"drift_checks has no option {key!r}: did you mean {nearest[0]!r}?")

@@ -1,0 +1,81 @@
+"""Responses set against their barriers, and which structures and responses matter most."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ground_motion.moments import Moments
+from sfem.arrays import Array, Floats
+from sfem.dynamics.system import System
+from sfem.dynamics.transient import build_up
+from sfem.errors import InputError
+
+_NEGLIGIBLE = 1e-7  # a response's share of all crossings
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """A series system: it fails when any response passes its barrier."""
+
+    system: System
+    moments: Moments  # stationary, of shape (samples, responses)
+    barrier: Array  # (samples, responses)
+    barriers: int
+    envelope: Any
+    at_rest: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """The chance of drawing each response of each structure, in proportion to a formula's pf.
+
+    Estimates are weighted by it, so a poor formula costs time and not accuracy.
+    """
+
+    chance: Array  # (samples, responses)
+    level: Array  # the barrier over the largest rms, roughly
+    pf: Array  # the formula's, for each structure, in any scale
+    mean_pf: float
+
+    @classmethod
+    def of(cls, exposure: Exposure, duration: float) -> Proposal:
+        """For a transient response it is a mixture, in case either guess at the rms is far out."""
+        scales: tuple[Floats, ...] = (1.0,)
+        if exposure.at_rest:
+            scales = build_up(exposure.system, exposure.envelope, duration)
+            if scales[1] == 0:
+                raise InputError(f"the envelope is zero throughout the first {duration:g} s")
+        guesses = [cls._guess(exposure, duration, scale) for scale in scales]
+        chance = sum(guess.chance for guess in guesses) / len(guesses)
+        return cls(np.asarray(chance), guesses[0].level, guesses[0].pf, guesses[0].mean_pf)
+
+    @classmethod
+    def _guess(cls, exposure: Exposure, duration: float, scale: Floats) -> Proposal:
+        moments = exposure.moments
+        with np.errstate(divide="ignore"):
+            level = np.minimum(exposure.barrier / (scale * moments.rms), 1e100)
+        cycles = np.fmax(moments.zero_crossing_rate, 0) * duration + 0.4 / (0.8 + level)
+        least = level.min() ** 2 / 2
+        crossings = exposure.barriers * cycles * np.exp(least - level**2 / 2)
+        total = crossings.sum(axis=1)
+        expected = np.maximum(total * np.exp(-least), 1e-20)
+        saturation = -np.expm1(-expected) / expected
+        pf = total * saturation
+        chance = crossings * (saturation / pf.sum())[:, None]
+        return cls(chance, level, pf, float(pf.mean() * np.exp(-least)))
+
+    @property
+    def responses(self) -> Floats:
+        """Those worth following."""
+        return np.flatnonzero(self.chance.sum(axis=0) > _NEGLIGIBLE)
+
+    def draw(self, uniform: Array) -> tuple[Floats, Floats, Array]:
+        """Structures, positions in `responses`, and ln of the weights that undo the choice."""
+        chance = self.chance[:, self.responses]
+        cumulative = np.cumsum(chance)
+        index = np.searchsorted(cumulative, uniform * cumulative[-1], side="right")
+        structure, response = np.divmod(index, chance.shape[1])
+        return structure, response, -np.log(chance[structure, response] * len(chance))

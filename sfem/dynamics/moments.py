@@ -1,0 +1,81 @@
+"""Spectral moments of a stationary response, with all the cross-modal terms.
+
+With q_j = omega_j exp(-i arccos zeta_j), the squared gain of any response is the real part of a
+sum of A_j / (w^2 + q_j^2). So every moment follows from two integrals of the spectrum for each
+mode, however close the modes lie.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ground_motion.moments import Moments
+from sfem.arrays import Array, Floats
+from sfem.dynamics.modal import ModalResponse, check_response
+from sfem.dynamics.quadrature import line_integrals, spectral_lines
+from sfem.dynamics.rational import is_rational, rational_integrals
+from sfem.dynamics.system import System
+from sfem.dynamics.validation import numbers
+
+_CHUNK = 2**13  # modes of all samples at a time, so that the work stays in the cache
+
+
+def response_moments(response: ModalResponse, psd: Any) -> Moments:
+    """l0, l1 and l2 from 0 to infinity, under the one-sided `psd` of ground acceleration.
+
+    In closed form for Kanai-Tajimi and Clough-Penzien, and by quadrature for any other function
+    of omega. Each is a float, or has one value a sample: NaN where the sample failed.
+    """
+    check_response("response", response)
+    system = System.of([response], psd)
+    values = system_moments(system)[..., 0]
+    return Moments(*(values if system.random else values[:, 0]))
+
+
+def response_psd(response: ModalResponse, psd: Any, omega: Floats) -> Array:
+    """The response's one-sided spectral density at `omega` [rad/s], after any sample axis."""
+    check_response("response", response)
+    system, omega = System.of([response], psd), numbers("omega", omega)
+    gain = (np.abs(system.transfer(omega.ravel())[:, 0]) ** 2).sum(axis=1)
+    values = (gain * system.ground(omega.ravel())).reshape(-1, *omega.shape)
+    return values if system.random else values[0]
+
+
+def system_moments(system: System) -> Array:
+    """Shape (3, samples, responses)."""
+    samples, responses, _, modes = system.weight.shape
+    moments = np.full((3, samples, responses), np.nan)
+    if (failed := system.failed).any():
+        if not failed.all():
+            moments[:, ~failed] = system_moments(system.take(~failed))
+        return moments
+    rational = is_rational(system.psd)
+    if not rational and system.varying_ground and samples > 1:
+        return np.hstack([system_moments(system.take([row])) for row in range(samples)])
+    if not rational:
+        lines = spectral_lines(system.psd, system.omega, system.damping)
+    step = max(1, _CHUNK // modes) * (1 if rational else 16)
+    for start in range(0, samples, step):
+        part = system.take(rows := slice(start, start + step))
+        integrals = (
+            partial(rational_integrals, part.psd) if rational else partial(line_integrals, lines)
+        )
+        moments[:, rows] = _moments(part, integrals)
+    return np.maximum(moments, 0)
+
+
+def _moments(system: System, integrals: Callable[[Floats], tuple[Floats, Floats]]) -> Array:
+    # Samples go last, where NumPy's inner loops are long.
+    omega, damping = system.omega.T.copy(), system.damping.T.copy()
+    weight = np.moveaxis(system.weight, 0, -1).copy()
+    decay, damped = damping * omega, omega * np.sqrt(1 - damping**2)
+    q = decay - 1j * damped
+    even, odd = integrals(q)
+    residue = -2j * q / damped
+    # w^2 / (w^2 + q^2) is 1 - q^2 / (w^2 + q^2), and the ones cancel in the sum over the modes.
+    own = np.stack([even, odd, -(q**2) * even]) * residue
+    coupling = 1 / (q[:, None] * (q[:, None] + 2 * decay) + omega**2)
+    mirrored = sum(weight[:, :, None, k] * coupling[:, k] for k in range(len(omega)))
+    return (own[:, None] * (weight * mirrored).sum(axis=1)).real.sum(axis=2).swapaxes(1, 2)

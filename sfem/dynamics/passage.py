@@ -1,0 +1,167 @@
+"""The probability that any of a structure's responses passes its barrier, by any method."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ground_motion.moments import Moments
+from sfem.arrays import Array, Floats
+from sfem.diagnostics import warn
+from sfem.dynamics.estimate import Passage, from_log_pf, with_failed_samples
+from sfem.dynamics.exposure import Exposure
+from sfem.dynamics.formulas import equivalent_extreme, stationary_formula, transient_formula
+from sfem.dynamics.modal import ModalResponse, check_response
+from sfem.dynamics.moments import system_moments
+from sfem.dynamics.peaks import FORMULAS
+from sfem.dynamics.sampling import sample_passage
+from sfem.dynamics.system import System
+from sfem.dynamics.validation import one_of, one_positive, positive
+from sfem.errors import AnalysisError, InputError, unknown
+from sfem.probability.samplers import resolve_seed
+
+METHODS = ("sampling", *FORMULAS, "equivalent_extreme")
+
+Responses: TypeAlias = ModalResponse | Mapping[str, ModalResponse]
+
+
+def passage_probability(
+    responses: Responses,
+    psd: Any,
+    barrier: Floats,
+    duration: float,
+    *,
+    method: str = "sampling",
+    barriers: int = 2,
+    envelope: Any = None,
+    at_rest: bool = False,
+    cov: float = 0.05,
+    n: int = 20_000,
+    seed: int | None = None,
+    on_error: str = "raise",
+) -> Passage:
+    """The probability that a response passes +- `barrier` within `duration` [s].
+
+    Several responses, by name, are a series system, with one barrier or a mapping of them. For a
+    random structure it is the mean over the samples. The response is stationary unless it starts
+    `at_rest`, as it always does under an `envelope`.
+
+    "sampling" draws at most `n` histories to reach `cov`; the formulas are those of
+    `first_passage`, and "equivalent_extreme". A failed sample raises, unless `on_error` is
+    "failure" (it counts as one) or "bounds" (the interval also spans its being safe).
+    """
+    shaking = Shaking.of(responses, psd, envelope, at_rest, on_error)
+    barrier, durations = (
+        shaking.by_response("barrier", barrier),
+        [one_positive("duration", duration)],
+    )
+    [result] = shaking.passages(barrier, durations, method, barriers, cov, n, resolve_seed(seed))
+    return replace(result, warnings=warn(result.warnings))
+
+
+@dataclass(frozen=True, eq=False)
+class Shaking:
+    """The sound samples' responses and their moments, which serve any barrier and duration."""
+
+    names: tuple[str, ...]
+    system: System
+    moments: Moments
+    failed: Floats  # whether each of all the samples did
+    envelope: Any
+    at_rest: bool
+    on_error: str
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, responses: Responses, psd: Any, envelope: Any, at_rest: bool, on_error: str
+    ) -> Shaking:
+        """Checks the responses, and refuses failed samples unless told what they mean."""
+        one_of("on_error", on_error, ("raise", "failure", "bounds"))
+        one_of("at_rest", at_rest, (True, False))
+        named = responses if isinstance(responses, Mapping) else {"response": responses}
+        if not named:
+            raise InputError("there are no responses: give at least one")
+        for name, response in named.items():
+            check_response(f"{name!r} (give several in a dict, by name)", response)
+        system = System.of(list(named.values()), psd)
+        if (failed := system.failed).any():
+            if on_error == "raise" or failed.all():
+                raise AnalysisError(_refusal(failed))
+            system = system.take(~failed)
+        doubts = tuple(message for response in named.values() for message in response.warnings)
+        moments, at_rest = Moments(*system_moments(system)), at_rest or envelope is not None
+        return cls(tuple(named), system, moments, failed, envelope, at_rest, on_error, doubts)
+
+    def by_response(self, what: str, value: Floats) -> Array:
+        """One value, one a sample, or a mapping of either, as (sound samples, responses)."""
+        if not isinstance(value, Mapping):
+            value = dict.fromkeys(self.names, value)
+        if missing := [name for name in self.names if name not in value]:
+            raise InputError(f"there is no {what} for the response {missing[0]!r}: give each one")
+        columns = [positive(what, value[name]) for name in self.names]
+        for column in columns:
+            if column.ndim and not (self.system.random and column.shape == self.failed.shape):
+                raise InputError(
+                    f"{what} has shape {column.shape}: give one number, one for each sample of a "
+                    "random structure, or a dict with either for each response"
+                )
+        return np.column_stack([np.broadcast_to(c, self.failed.shape) for c in columns])[
+            ~self.failed
+        ]
+
+    def passages(
+        self,
+        barrier: Array,
+        durations: Sequence[float],
+        method: str,
+        barriers: int,
+        cov: float,
+        n: int,
+        seed: int,
+    ) -> list[Passage]:
+        """A result for each duration, with its warnings not yet issued."""
+        if method not in METHODS:
+            raise unknown("method", method, METHODS)
+        one_of("barriers", barriers, (1, 2))
+        if not isinstance(n, Integral) or n < 32:
+            raise InputError(f"n must be a whole number of histories, at least 32, not {n!r}")
+        if one_positive("cov", cov) >= 1:
+            raise InputError(f"cov must lie between 0 and 1, not {cov:g}: 5 % is 0.05")
+        exposure = Exposure(
+            self.system, self.moments, barrier, barriers, self.envelope, self.at_rest
+        )
+        if not self.moments.l0.any():
+            still = "the response is zero: check that the direction of shaking excites it"
+            results = [replace(from_log_pf(method, -np.inf, None), warnings=(still,))] * len(
+                durations
+            )
+        elif method == "sampling":
+            results = [
+                replace(r, seed=seed) for r in sample_passage(exposure, durations, cov, n, seed)
+            ]
+        elif method == "equivalent_extreme":
+            results = [equivalent_extreme(exposure, duration) for duration in durations]
+        else:
+            formula = transient_formula if self.at_rest else stationary_formula
+            results = [formula(exposure, duration, method) for duration in durations]
+        if failed := int(self.failed.sum()):
+            bounds = self.on_error == "bounds"
+            results = [with_failed_samples(r, failed, len(self.failed), bounds) for r in results]
+        return [
+            replace(r, warnings=tuple(dict.fromkeys(self.warnings + r.warnings))) for r in results
+        ]
+
+
+def _refusal(failed: Floats) -> str:
+    if failed.all():
+        return "no sample has a response: they are all NaN. See the run's column 'status' for why"
+    return (
+        f"{failed.sum():,} of {len(failed):,} samples have no response (the first is row "
+        f"{failed.argmax()}; the run's column 'status' has the causes). Mend the model there, or "
+        "pass on_error='failure' to count them as failures, or on_error='bounds' for bounds on pf"
+    )

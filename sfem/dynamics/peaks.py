@@ -1,0 +1,124 @@
+"""The largest value of a stationary Gaussian response, by the classical formulas."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ground_motion.moments import Moments, vanmarcke_log_survival
+from sfem.arrays import Floats
+from sfem.dynamics.validation import numbers, one_of, positive
+from sfem.errors import InputError
+
+FORMULAS = ("poisson", "vanmarcke", "davenport")
+
+
+def first_passage(
+    moments: Moments,
+    barrier: Floats,
+    duration: Floats,
+    *,
+    method: str = "poisson",
+    barriers: int = 2,
+) -> Floats:
+    """The probability that the response passes `barrier` within `duration` [s]. Broadcasts.
+
+    `method` is "poisson" (Rice's crossings taken as independent), "vanmarcke" (crossings in
+    clumps) or "davenport" (Poisson's Gumbel asymptote). Two `barriers` stand at +- `barrier`.
+    """
+    peak = Peak(moments, duration, method=method, barriers=barriers)
+    return -np.expm1(-np.exp(peak._log_hazard(positive("barrier", barrier))))
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The distribution of the largest response within `duration` [s], for each set of moments.
+
+    `method` and `barriers` are those of `first_passage`, which is one minus `cdf`.
+    """
+
+    moments: Moments
+    duration: Floats
+    _: KW_ONLY
+    method: str = "poisson"
+    barriers: int = 2
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.moments, Moments):
+            raise InputError(
+                f"moments must come from response_moments, not be a {type(self.moments).__name__}"
+            )
+        object.__setattr__(self, "duration", positive("duration", self.duration)[()])
+        one_of("method", self.method, FORMULAS)
+        one_of("barriers", self.barriers, (1, 2))
+        if self.method == "davenport" and np.any((self._crossings <= 1) & (self.moments.l0 > 0)):
+            raise InputError(
+                "Davenport's formula needs more than one zero crossing in the duration: "
+                "give a longer one, or use another method"
+            )
+
+    def cdf(self, level: Floats) -> Floats:
+        """The probability that the peak stays at or under `level`."""
+        level = numbers("level", level)
+        return np.exp(-np.exp(self._log_hazard(np.maximum(level, 0)))) * (level >= 0)
+
+    def pdf(self, level: Floats) -> Floats:
+        """The density at a `level` above zero. The chance of no crossing at all sits at zero."""
+        level, step = numbers("level", level), 1e-5 * self.moments.rms
+        at = np.maximum(level, 2 * step)
+        slope = (self._log_hazard(at - step) - self._log_hazard(at + step)) / (2 * step)
+        log_hazard = self._log_hazard(at)
+        return slope * np.exp(log_hazard - np.exp(log_hazard)) * (level > 0)
+
+    def from_standard(self, u: Floats) -> Floats:
+        """The peak whose `cdf` is that of the standard normal `u`: its own scatter, for FORM."""
+        u = numbers("u", u)
+        wanted = np.where(u > 8, log_ndtr(-u), np.log(-log_ndtr(np.minimum(u, 8))))
+        squared = 2 * (np.log(np.maximum(self._crossings, 1e-300)) - wanted)
+        if self.method == "poisson":
+            return self.moments.rms * np.sqrt(np.maximum(squared, 0))
+        low, width = 0.0, self.moments.rms * (10 + np.abs(squared))
+        for _ in range(64):
+            width = width / 2
+            low = low + width * (self._log_hazard(low + width) > wanted)
+        return low
+
+    @property
+    def mean(self) -> Floats:
+        """The expected peak."""
+        return self._moment(1)
+
+    @property
+    def sd(self) -> Floats:
+        """The peak's standard deviation."""
+        return np.sqrt(self._moment(2) - self._moment(1) ** 2)
+
+    def _moment(self, order: int) -> Floats:
+        nodes, weights = np.polynomial.hermite_e.hermegauss(40)
+        terms = (w * self.from_standard(u) ** order for u, w in zip(nodes, weights, strict=True))
+        return sum(terms) / weights.sum()
+
+    @property
+    def _crossings(self) -> Floats:
+        """The mean number of zero crossings towards a barrier."""
+        return self.barriers * self.moments.zero_crossing_rate * self.duration
+
+    def _log_hazard(self, level: Floats) -> Floats:
+        """ln(-ln cdf), which keeps its digits in both tails."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = level / self.moments.rms
+            if self.method == "poisson":
+                value = np.log(self._crossings) - ratio**2 / 2
+            elif self.method == "davenport":
+                mode = np.sqrt(2 * np.log(self._crossings))
+                value = mode * (mode - ratio)
+            else:
+                value = self._vanmarcke(ratio)
+        return np.where(self.moments.l0 == 0, -np.inf, value)
+
+    def _vanmarcke(self, ratio: Floats) -> Floats:
+        capped = np.clip(ratio, 1e-7, 30)  # past 30 only the exponential, which underflows, moves
+        # With one barrier a clump has half as many chances to cross.
+        shape_factor = self.moments.shape_factor * (2 / self.barriers) ** (1 / 1.2)
+        hazard = -vanmarcke_log_survival(capped, self._crossings, shape_factor)
+        return np.log(hazard) + (capped**2 - ratio**2) / 2

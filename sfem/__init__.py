@@ -6,6 +6,16 @@ from sfem.errors import AnalysisError, InputError, ReliabilityWarning
 from sfem.frames.building import Building
 from sfem.frames.rc_section import Bars, RCSection, Stirrups
 from sfem.frames.slabs import Slab
+from sfem.methods.form import form
+from sfem.methods.form_each import form_each
+from sfem.methods.fosm import fosm
+from sfem.methods.importance import importance_sampling
+from sfem.methods.monte_carlo import monte_carlo, samples_needed
+from sfem.methods.problem import Problem
+from sfem.methods.reliability import reliability
+from sfem.methods.sorm import sorm
+from sfem.methods.subset import subset_simulation
+from sfem.methods.system import parallel, series
 from sfem.probability.distributions import (
     Beta,
     Exponential,
@@ -38,6 +48,7 @@ __all__ = [
     "InputError",
     "Lognormal",
     "Normal",
+    "Problem",
     "RCSection",
     "ReliabilityWarning",
     "Report",
@@ -47,8 +58,19 @@ __all__ = [
     "Uniform",
     "Weibull",
     "catalogue",
+    "form",
+    "form_each",
+    "fosm",
+    "importance_sampling",
+    "monte_carlo",
     "nominal",
+    "parallel",
+    "reliability",
     "report",
+    "samples_needed",
+    "series",
     "simulate",
+    "sorm",
+    "subset_simulation",
     "units",
 ]

@@ -1,0 +1,105 @@
+"""Importance sampling around the design points."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.methods.mixture import Mixture, around
+from sfem.methods.monte_carlo import count_failures
+from sfem.methods.options import OnError, check_on_error, stopping_rule
+from sfem.methods.polyhedra import Polyhedron
+from sfem.methods.problem import Problem
+from sfem.methods.results import SamplingResult
+from sfem.methods.search import Search
+from sfem.methods.space import Space
+from sfem.methods.system_form import find_polyhedra
+from sfem.methods.tally import Estimate, next_batch
+from sfem.probability.samplers import resolve_seed
+
+_UNEVEN = 200  # samples for each effective failure, beyond which the COV itself is unsure
+
+
+def importance_sampling(
+    problem: Problem,
+    *,
+    n: int | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    on_error: OnError = "raise",
+    workers: int | None = 0,
+    executor: Any = None,
+    timeout: float | None = None,
+) -> SamplingResult:
+    """Sample around all the design points found, and a tenth of the time broadly.
+
+    `n`, `cov` and `on_error` are as for `monte_carlo`, with at most a million samples by default.
+    It is plain Monte Carlo, and says so in `method`, if the medians fail or no design point exists.
+    """
+    n, cov = stopping_rule(n, cov, 10**6)
+    check_on_error(on_error)
+    seed = resolve_seed(seed)
+    with Space(problem, workers, executor, timeout, by_component=True) as space:
+        finder = Finder(space, seed)
+        finder.run()
+        if len(finder.centres):
+            estimate = Estimate("importance_sampling")
+            rng = np.random.default_rng([seed, 3])
+            for _ in weigh_failures(space, estimate, around(finder.centres), n, cov, rng):
+                estimate.vet(space, on_error, seed)
+            tally = estimate.high
+            if not finder.search.exhaustive or tally.n > _UNEVEN * max(tally.effective, 1):
+                estimate.doubts.append(
+                    "the design points describe the failure region poorly, so pf may be outside "
+                    "its interval: use reliability(problem), which adapts to the region"
+                )
+        else:
+            estimate = count_failures(space, Estimate("monte_carlo"), n, cov, seed, on_error)
+    return estimate.conclude(space, on_error, seed, cov, "n")
+
+
+class Finder:
+    """The design points of a limit state, or a system's joint ones, as centres for sampling."""
+
+    def __init__(self, space: Space, seed: int) -> None:
+        self.space, self.seed = space, seed
+        self.search = Search(space, seed, effort=2)
+        self._polyhedra: list[Polyhedron] = []
+        self._origin_is_safe = False
+
+    def run(self) -> None:
+        self._origin_is_safe = self.space(np.zeros((1, self.space.dimension)))[0] > 0
+        if self._origin_is_safe and self.space.is_system:
+            find_polyhedra(self.space, self._polyhedra, self.seed)
+        if self._origin_is_safe and not self._polyhedra:
+            self.search.run()
+
+    def follow(self, u: Array, values: Array) -> None:
+        """Search on from failure points that were found by other means."""
+        if self._origin_is_safe:
+            self.search.follow(u, values)
+
+    @property
+    def centres(self) -> Array:
+        found = [p.u for p in self._polyhedra] + [p.u for p in self.search.points]
+        return np.array(found).reshape(-1, self.space.dimension)
+
+
+def weigh_failures(
+    space: Space,
+    estimate: Estimate,
+    density: Mixture,
+    n: float,
+    cov: float | None,
+    rng: np.random.Generator,
+) -> Iterator[Array]:
+    """Carry `estimate` on to `cov`, or to `n` samples in all. Yields each batch's failure points."""
+    while size := next_batch(estimate.high, n, cov, space.dimension):
+        u = density.draw(size, rng)
+        values = space(u)
+        fails, failed = values <= 0, np.isneginf(values)
+        terms = np.zeros(size)
+        terms[fails] = np.exp(density.log_weights(u[fails]))
+        estimate.weigh(terms, np.where(failed, 0, terms), int(failed.sum()))
+        yield u[fails]

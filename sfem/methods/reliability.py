@@ -1,0 +1,166 @@
+"""The one call that chooses a method, and checks its choice."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sfem.methods.adaptation import Adaptation
+from sfem.methods.importance import Finder, weigh_failures
+from sfem.methods.mixture import Mixture
+from sfem.methods.monte_carlo import count_failures
+from sfem.methods.options import OnError, check_on_error, fraction, whole_number
+from sfem.methods.problem import Problem
+from sfem.methods.results import SamplingResult
+from sfem.methods.space import Space
+from sfem.methods.subset import SMALLEST_PF, Level, last_level, pool_runs
+from sfem.methods.tally import Estimate
+from sfem.probability.samplers import resolve_seed, standard_normals
+
+_PILOT = 400
+_ATTEMPTS = 3
+_BLIND_SAMPLES = 100_000  # for a bound, when nothing at all is seen to fail
+
+# In terms of a sample's weight over pf, which is 1 throughout for a perfect density:
+_UNCOVERED = 2000  # the density as good as never visits a place with this weight
+_POOR = 40  # a mean weight that is worth another round of adaptation
+_HOPELESS = 300  # a mean weight at which subset simulation is as cheap, and safer
+
+
+def reliability(
+    problem: Problem,
+    *,
+    cov: float = 0.05,
+    seed: int | None = None,
+    max_calls: int = 1_000_000,
+    on_error: OnError = "raise",
+    workers: int | None = 0,
+    executor: Any = None,
+    timeout: float | None = None,
+) -> SamplingResult:
+    """pf to the target `cov`, by whichever sampling suits the problem; `method` says which.
+
+    Likely failure gets Monte Carlo. Otherwise it finds the design points, adapts an importance
+    density to them, and lets an independent subset simulation hunt for failures that the density
+    misses. Only fresh samples from the final density count. If no density passes, it pools subset
+    simulations. It keeps within `max_calls`, and warns if that is too few.
+    """
+    cov, max_calls = fraction("cov", cov), whole_number("max_calls", max_calls, least=100)
+    check_on_error(on_error)
+    seed = resolve_seed(seed)
+    with Space(problem, workers, executor, timeout, by_component=True) as space:
+        space.limit = max_calls
+        estimate = _Plan(space, cov, seed, on_error).carry_out()
+    return estimate.conclude(space, on_error, seed, cov, "max_calls")
+
+
+class _Plan:
+    def __init__(self, space: Space, cov: float, seed: int, on_error: OnError) -> None:
+        self.space, self.cov, self.seed, self.on_error = space, cov, seed, on_error
+        self.rng = np.random.default_rng([seed, 4])
+        self.finder = Finder(space, seed)
+        self.adaptation = Adaptation(space, self.rng)
+        self.plain = Estimate("monte_carlo")
+        u = standard_normals(space.dimension, 0, int(min(_PILOT, space.limit / 5)), seed=seed)
+        self.pilot = (u, space(u))
+        self.plain.count(self.pilot[1])
+        self.plain.vet(space, on_error, seed)
+
+    def carry_out(self) -> Estimate:
+        space, adaptation = self.space, self.adaptation
+        if self.plain.high.shortfall(self.cov) < 3000 + 40 * space.dimension:
+            return self._count(math.inf)
+        with space.allowance(space.calls_left / 3):
+            self.finder.run()
+        adaptation.anchor(self.finder.centres)
+        reached_failure = False
+        for attempt in range(_ATTEMPTS + (adaptation.density is None)):
+            with space.allowance(space.calls_left / 3):
+                adaptation.improve()
+            witness = self._witness(fresh=attempt > 0)
+            reached_failure |= bool(witness and witness.pf)
+            if adaptation.log_pf == -math.inf and not (witness and witness.pf):
+                break
+            weight = self._mean_weight(witness)
+            if weight < (_POOR if attempt == 0 else _HOPELESS):
+                if estimate := self._weigh(weight, witness, patient=attempt > 0):
+                    return estimate
+            elif witness:
+                self._learn_from(witness)
+        return self._last_resort(reached_failure)
+
+    def _witness(self, fresh: bool) -> Level | None:
+        """Failure points from a subset simulation, which knows nothing of the density."""
+        floor = max(1e-3 * math.exp(self.adaptation.log_pf), SMALLEST_PF)
+        with self.space.allowance(self.space.calls_left / 2):
+            u, values = self.pilot
+            if fresh:
+                u = self.rng.standard_normal(u.shape)
+                values = self.space(u)
+            return last_level(self.space, u, values, self.rng, floor)
+        return None
+
+    def _mean_weight(self, witness: Level | None) -> float:
+        """The witness's view of the variance of one sample, over pf^2. Infinite if it shows a gap."""
+        density, log_pf = self.adaptation.density, self.adaptation.log_pf
+        if density is None or log_pf == -math.inf:
+            return math.inf
+        if not (witness and witness.pf):
+            return 0.0
+        logs = density.log_weights(witness.u[witness.values <= 0]) - log_pf
+        uncovered = logs > math.log(_UNCOVERED)
+        share = math.exp(min(math.log(witness.pf) - log_pf, 50))
+        if share * uncovered.mean() > 0.3 * self.cov:
+            return math.inf
+        return min(share, 1) * float(np.exp(logs[~uncovered]).sum()) / len(logs)
+
+    def _learn_from(self, witness: Level) -> None:
+        fails = witness.values <= 0
+        known = len(self.finder.centres)
+        with self.space.allowance(self.space.calls_left / 5):
+            self.finder.follow(witness.u[fails], witness.values[fails])
+        if len(self.finder.centres) > known:
+            self.adaptation.anchor(self.finder.centres)
+        self.adaptation.lead(witness.u[fails])
+
+    def _weigh(self, weight: float, witness: Level | None, patient: bool) -> Estimate | None:
+        """The final estimate; or None if the density proves poor, and there is time to mend it."""
+        density = self.adaptation.density
+        assert isinstance(density, Mixture)
+        estimate, failures = Estimate("importance_sampling"), []
+        tally, most = estimate.high, self.space.calls_left
+        if witness is None:
+            estimate.doubts.append(
+                "too few calls were left to check for a missed failure region: raise max_calls"
+            )
+        # Rare heavy weights can hide from a short run, so go as far as the witness says is needed.
+        for n, cov in ((min(0.7 * (weight - 1) / self.cov**2, most), None), (most, self.cov)):
+            for points in weigh_failures(self.space, estimate, density, max(n, 0), cov, self.rng):
+                estimate.vet(self.space, self.on_error, self.seed)
+                if patient:
+                    continue
+                failures.append(points if tally.n < 20_000 else points[:0])
+                poor = tally.n > _POOR * max(tally.effective, 25)
+                if (
+                    poor
+                    and tally.n < 20_000 < self.space.calls_left
+                    and tally.shortfall(self.cov) > 8000
+                ):
+                    self.adaptation.record(density, tally.n, np.vstack(failures))
+                    return None
+        return estimate if tally.total else None
+
+    def _last_resort(self, reached_failure: bool) -> Estimate:
+        if reached_failure:
+            estimate = Estimate("subset_simulation")
+            n = int(np.clip(self.space.calls_left / 40, 100, 5000))
+            with self.space.allowance(math.inf):
+                pool_runs(self.space, estimate, n, self.cov, self.rng, self.on_error, self.seed)
+            if estimate.high.total:
+                return estimate
+        self._count(_BLIND_SAMPLES)
+        return self._count(math.inf) if self.plain.high.total else self.plain
+
+    def _count(self, n: float) -> Estimate:
+        n = min(n, self.plain.high.n + self.space.calls_left)
+        return count_failures(self.space, self.plain, n, self.cov, self.seed, self.on_error)

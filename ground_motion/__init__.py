@@ -1,1 +1,48 @@
 """Earthquake records, their spectra, and synthetic motions."""
+
+from ground_motion.data import el_centro
+from ground_motion.design_spectra import asce7, eurocode8
+from ground_motion.envelope import Envelope
+from ground_motion.errors import GroundMotionWarning, RecordError
+from ground_motion.fitted import Fit
+from ground_motion.fitting import fit
+from ground_motion.measures import (
+    arias_intensity,
+    fourier_spectrum,
+    significant_duration,
+    welch_spectrum,
+)
+from ground_motion.processing import band_pass, correct_baseline, scale
+from ground_motion.record import Record
+from ground_motion.response import ResponseSpectrum, response_spectrum
+from ground_motion.spectra import CloughPenzien, KanaiTajimi, Spectrum, TabulatedSpectrum
+from ground_motion.suite import Suite, fit_suite
+from ground_motion.synthetic import synthesise
+
+__all__ = [
+    "CloughPenzien",
+    "Envelope",
+    "Fit",
+    "GroundMotionWarning",
+    "KanaiTajimi",
+    "Record",
+    "RecordError",
+    "ResponseSpectrum",
+    "Spectrum",
+    "Suite",
+    "TabulatedSpectrum",
+    "arias_intensity",
+    "asce7",
+    "band_pass",
+    "correct_baseline",
+    "el_centro",
+    "eurocode8",
+    "fit",
+    "fit_suite",
+    "fourier_spectrum",
+    "response_spectrum",
+    "scale",
+    "significant_duration",
+    "synthesise",
+    "welch_spectrum",
+]

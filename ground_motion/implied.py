@@ -1,0 +1,62 @@
+"""The response spectrum that a power spectrum implies, by random vibration."""
+
+import numpy as np
+
+from ground_motion.arguments import Array
+from ground_motion.envelope import Envelope
+from ground_motion.moments import (
+    LEVELS,
+    Moments,
+    mean_level,
+    mean_peak,
+    sum_moments,
+    vanmarcke_log_survival,
+)
+from ground_motion.quadrature import gauss_points, resonance_edges
+from ground_motion.spectra import Spectrum
+
+
+def implied_acceleration(
+    psd: Spectrum, shaking: float | Envelope, period: Array, damping: float
+) -> Array:
+    """The mean peak pseudo-acceleration (k,) of oscillators of the given periods (k,).
+
+    `shaking` is the duration [s] of a stationary response, or an envelope that finds them at rest.
+    """
+    natural = 2 * np.pi / period
+    top = 100 * max(natural.max(), psd._edges().max())
+    omega, weight = gauss_points(top, psd._edges(), resonance_edges(natural, damping))
+    r2 = (omega / natural[:, None]) ** 2
+    moments = sum_moments(omega, weight * psd(omega) / ((1 - r2) ** 2 + 4 * damping**2 * r2))
+    if isinstance(shaking, Envelope):
+        return _transient_peak(moments, 2 * damping * natural, shaking)
+    return mean_peak(moments, shaking)
+
+
+def _transient_peak(moments: Moments, relaxation: Array, envelope: Envelope) -> Array:
+    """The mean peak where the variance lags the squared envelope at the rate `relaxation` [1/s].
+
+    Vanmarcke's rate of first crossings is summed over time. A response that is still growing has a
+    wider band than a steady one, and one that is ringing down a narrower.
+    """
+    step = envelope.duration / 120
+    drive = envelope(np.arange(step / 2, envelope.duration, step))[:, None] ** 2
+    variance = np.empty((len(drive), relaxation.size))
+    now, kept = np.zeros(relaxation.size), np.exp(-relaxation * step)
+    for row, power in enumerate(drive):
+        variance[row] = now = power + (now - power) * kept
+    largest = variance.max(axis=0)
+    variance = np.maximum(variance, 1e-6 * largest)
+
+    level = np.minimum(LEVELS * np.sqrt(largest / variance)[..., None], 9)
+    shape_factor = np.minimum(moments.shape_factor * np.sqrt(drive / variance), 1)[..., None]
+    crossings = 2 * moments.zero_crossing_rate[:, None] * step
+    # Each step's formula counts the chance of starting above the level. It is counted just once,
+    # where the response is largest.
+    each_step = vanmarcke_log_survival(level, crossings, shape_factor)
+    each_step -= vanmarcke_log_survival(level, 0, 0)
+    return (
+        moments.rms
+        * np.sqrt(largest)
+        * mean_level(each_step.sum(axis=0) + vanmarcke_log_survival(LEVELS, 0, 0))
+    )

@@ -1,0 +1,135 @@
+"""Fits to each of many records, their ensemble, and the scatter of their parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ground_motion.arguments import Array
+from ground_motion.errors import RecordError, warn
+from ground_motion.fitted import Fit
+from ground_motion.fitting import fit
+from ground_motion.measures import arias_intensity
+from ground_motion.record import Record
+from ground_motion.response import some_records
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_PARAMETERS = ("omega_g", "zeta_g", "G0", "omega_f", "zeta_f")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Suite:
+    """A fit to each record, and the `ensemble` fit to their mean spectrum.
+
+    `scatter` {name: {"mean", "cov"}} and `correlation` {(name, name): Pearson's} describe the joint
+    lognormal distribution that is fitted to those of the parameters and durations that vary.
+    """
+
+    fits: tuple[Fit, ...]
+    ensemble: Fit
+    scatter: dict[str, dict[str, float]]
+    correlation: dict[tuple[str, str], float]
+    warnings: tuple[str, ...]
+
+    @property
+    def table(self) -> "DataFrame":
+        """A row for each record, in SI units."""
+        from pandas import DataFrame
+
+        return DataFrame([describe(one) for one in self.fits])
+
+    def __repr__(self) -> str:
+        return f"Suite({len(self.fits)} fits, ensemble {self.ensemble.psd!r})"
+
+
+def fit_suite(records: Sequence[Record], **options: Any) -> Suite:
+    """Fit each of two or more records, and all of them together, with the options of `fit`."""
+    if len(records := some_records(records)) < 2:
+        raise RecordError("a suite needs two or more records: use fit for one")
+    return gather([fit(record, **options) for record in records], **options)
+
+
+def gather(fits: Sequence[Fit], **options: Any) -> Suite:
+    """The suite of fits that were each made with these options."""
+    ensemble = fit([one.record for one in fits], **options)
+    rows = [_parameters(one) | {"duration": one.duration} for one in fits]
+    logs = {name: np.log([row[name] for row in rows]) for name in rows[0]}
+    logs = {name: values for name, values in logs.items() if values.std() > 1e-6}
+    sd = {name: float(values.std(ddof=1)) for name, values in logs.items()}
+    scatter = {
+        name: {"mean": float(np.exp(logs[name].mean() + s**2 / 2)), "cov": _cov(s)}
+        for name, s in sd.items()
+    }
+    correlation, doubts = _correlation(logs, sd)
+    doubts = [*_doubts(fits, sd), *doubts]
+    return Suite(tuple(fits), ensemble, scatter, correlation, warn(doubts))
+
+
+def describe(one: Fit) -> dict[str, Any]:
+    """A fit as plain values in SI units, with its band in Hz."""
+    summary: dict[str, Any] = {"name": one._source, "model": one.model, "method": one.method}
+    summary |= dict.fromkeys(_PARAMETERS) | _parameters(one)
+    summary |= {"S0": getattr(one.psd, "S0", None), "exact": one.exact, "band": one.band}
+    summary["duration"] = one.duration
+    if len(one.records) == 1:
+        record = one.record
+        summary |= {"pga": record.pga, "arias": arias_intensity(record), "dt": record.dt}
+        summary |= {"npts": record.acceleration.size, "channel": record.channel}
+    periods, shortfall = one._usual
+    summary |= {"damping": one.damping, "miss": one.miss, "shortfall": float(shortfall.max())}
+    summary |= {"shortfall_period": float(periods[shortfall.argmax()]), "warnings": one.warnings}
+    return summary
+
+
+def _parameters(one: Fit) -> dict[str, float]:
+    return {name: getattr(one.psd, name) for name in _PARAMETERS if hasattr(one.psd, name)}
+
+
+def _cov(log_sd: float) -> float:
+    return float(np.sqrt(np.expm1(log_sd**2)))
+
+
+def _correlation(
+    logs: dict[str, Array], sd: dict[str, float]
+) -> tuple[dict[tuple[str, str], float], list[str]]:
+    """Pearson's coefficients of the lognormal model, from those of the logarithms.
+
+    The sample's own coefficients are often ones that no lognormal variables can have.
+    """
+    if len(logs) < 2:
+        return {}, []
+    matrix, doubts = np.corrcoef(list(logs.values())), []
+    if np.linalg.eigvalsh(matrix)[0] < 1e-3:
+        matrix = 0.99 * matrix
+        doubts.append(
+            "the records are too few or too alike to fix the parameters' correlation; "
+            "it is shrunk by 1 % so that it can be sampled"
+        )
+    pairs = {
+        (a, b): float(np.expm1(matrix[i, j] * sd[a] * sd[b]) / (_cov(sd[a]) * _cov(sd[b])))
+        for (i, a), (j, b) in combinations(enumerate(logs), 2)
+    }
+    return pairs, doubts
+
+
+def _doubts(fits: Sequence[Fit], sd: dict[str, float]) -> list[str]:
+    doubts = []
+    if len(fits) < 7:
+        doubts.append(f"the scatter of only {len(fits)} records is a rough estimate")
+    if sd.get("G0", 0) > 1.5:
+        doubts.append(
+            "the records differ so much in strength that the strongest rule the ensemble and the "
+            "mean of G0: scale them to one level first"
+        )
+    if len(tops := {one.band[1] for one in fits}) > 1:
+        doubts.append(
+            f"the records were fitted over different bands: set f_max to {min(tops):g} Hz "
+            "to compare their parameters"
+        )
+    if inexact := sum(one.exact is False for one in fits):
+        doubts.append(f"the scatter includes {inexact} of {len(fits)} fits that are not exact")
+    return doubts

@@ -13,11 +13,13 @@ from ground_motion.measures import (
     welch_spectrum,
 )
 from ground_motion.processing import band_pass, correct_baseline, scale
+from ground_motion.reading import read, read_all
 from ground_motion.record import Record
 from ground_motion.response import ResponseSpectrum, response_spectrum
 from ground_motion.spectra import CloughPenzien, KanaiTajimi, Spectrum, TabulatedSpectrum
 from ground_motion.suite import Suite, fit_suite
 from ground_motion.synthetic import synthesise
+from ground_motion.writing import write
 
 __all__ = [
     "CloughPenzien",
@@ -40,9 +42,12 @@ __all__ = [
     "fit",
     "fit_suite",
     "fourier_spectrum",
+    "read",
+    "read_all",
     "response_spectrum",
     "scale",
     "significant_duration",
     "synthesise",
     "welch_spectrum",
+    "write",
 ]

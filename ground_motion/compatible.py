@@ -13,7 +13,7 @@ from ground_motion.spectra import TabulatedSpectrum
 
 LONGEST_PERIOD = 10.0
 
-# More passes would chase each notch of a record's spectrum with spikes, which suit one damping only.
+# More passes would chase each notch of a record's spectrum with spikes that suit one damping only.
 _PASSES = 12
 
 

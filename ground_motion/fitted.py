@@ -77,8 +77,8 @@ class Fit:
         """
         period = positive("period", period)
         distinct, where = np.unique(period, return_inverse=True)
-        true, implied = self._peaks(distinct, damping)
-        ratio = (true / implied)[where]
+        damping = None if damping is None else damping_ratio(damping)
+        ratio = (self._true(distinct, damping) / self._implied(distinct, damping))[where]
         return ratio.reshape(np.shape(period)) if np.ndim(period) else ratio.item()
 
     def warnings_at(self, period: Floats, damping: float | None = None) -> tuple[str, ...]:
@@ -113,22 +113,26 @@ class Fit:
             f"peak response to {self._source} is {ratio:.2f} times the mean peak of the fit; {cure}"
         )
 
-    def _peaks(self, periods: Array, damping: float | None = None) -> tuple[Array, Array]:
-        """The true and the implied pseudo-accelerations [m/s2] at rising periods."""
-        damping = self.damping if damping is None else damping_ratio(damping)
+    def _true(self, periods: Array, damping: float | None = None) -> Array:
+        """The pseudo-acceleration [m/s2] that the fit stands in for, at rising periods."""
         if self._design is None:
-            true = response_spectrum(self.records, periods, damping).acceleration
-        else:
-            true = design_at(self._design, damping)(periods)
-        shaking = self.duration if self._envelope is None else self._envelope
-        return true, implied_acceleration(self.psd, shaking, periods, damping)
+            return response_spectrum(self.records, periods, damping or self.damping).acceleration
+        return design_at(self._design, damping or self.damping)(periods)
+
+    def _implied(self, periods: Array, damping: float | None = None) -> Array:
+        shaking = self._envelope or self.duration
+        return implied_acceleration(self.psd, shaking, periods, damping or self.damping)
+
+    def _known(self, periods: Array) -> Array:
+        """The periods in rising order, brought inside those at which the true peak is known."""
+        if self._design is not None:
+            periods = np.clip(periods, *self._design.period[[0, -1]])
+        return np.unique(periods)
 
     @cached_property
     def _usual(self) -> tuple[Array, Array]:
         """The periods behind `miss`, and the shortfall at each."""
-        periods = USUAL_PERIODS
-        if self._design is not None:
-            periods = np.unique(np.clip(periods, *self._design.period[[0, -1]]))
+        periods = self._known(USUAL_PERIODS)
         return periods, self.shortfall(periods)
 
     @property

@@ -62,7 +62,7 @@ def scale(
     period: float | None = None,
     damping: float = 0.05,
 ) -> Record:
-    """Multiply by `factor`, or to a `pga`, or to a `spectral_acceleration` [m/s2] at `period` [s]."""
+    """Scale by `factor`, to a `pga`, or to a `spectral_acceleration` [m/s2] at `period` [s]."""
     options = {"factor": factor, "pga": pga, "spectral_acceleration": spectral_acceleration}
     given = {name: value for name, value in options.items() if value is not None}
     if len(given) != 1 or (period is None) != (spectral_acceleration is None):

@@ -1,5 +1,16 @@
 """Figures. Each `plot_` function returns a Matplotlib figure, to save or to put in a Report."""
 
 from sfem.report.check_figures import plot_betas
+from sfem.report.motion_figures import plot_fit, plot_fit_quality, plot_record, plot_suite
+from sfem.report.probability_figures import plot_convergence, plot_histogram, plot_sensitivities
 
-__all__ = ["plot_betas"]
+__all__ = [
+    "plot_betas",
+    "plot_convergence",
+    "plot_fit",
+    "plot_fit_quality",
+    "plot_histogram",
+    "plot_record",
+    "plot_sensitivities",
+    "plot_suite",
+]

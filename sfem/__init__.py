@@ -1,10 +1,14 @@
 """Stochastic finite-element reliability of frames."""
 
-from sfem import catalogue, report, units
+from sfem import catalogue, dynamics, report, units
 from sfem.checks import Check, Checks
+from sfem.engines.analysis import analyse
 from sfem.errors import AnalysisError, InputError, ReliabilityWarning
 from sfem.frames.building import Building
+from sfem.frames.frame import Frame
+from sfem.frames.portal import portal
 from sfem.frames.rc_section import Bars, RCSection, Stirrups
+from sfem.frames.sections import Section
 from sfem.frames.slabs import Slab
 from sfem.methods.form import form
 from sfem.methods.form_each import form_each
@@ -13,8 +17,10 @@ from sfem.methods.importance import importance_sampling
 from sfem.methods.monte_carlo import monte_carlo, samples_needed
 from sfem.methods.problem import Problem
 from sfem.methods.reliability import reliability
+from sfem.methods.sensitivity import sobol_indices
 from sfem.methods.sorm import sorm
 from sfem.methods.subset import subset_simulation
+from sfem.methods.sweep import solve_for, sweep
 from sfem.methods.system import parallel, series
 from sfem.probability.distributions import (
     Beta,
@@ -28,6 +34,7 @@ from sfem.probability.distributions import (
     Weibull,
 )
 from sfem.probability.fields import Field
+from sfem.probability.fitting import fit_distributions
 from sfem.probability.joint import nominal
 from sfem.report.report import Report
 from sfem.running.run import Run
@@ -42,6 +49,7 @@ __all__ = [
     "Checks",
     "Exponential",
     "Field",
+    "Frame",
     "Frechet",
     "Gamma",
     "Gumbel",
@@ -53,11 +61,15 @@ __all__ = [
     "ReliabilityWarning",
     "Report",
     "Run",
+    "Section",
     "Slab",
     "Stirrups",
     "Uniform",
     "Weibull",
+    "analyse",
     "catalogue",
+    "dynamics",
+    "fit_distributions",
     "form",
     "form_each",
     "fosm",
@@ -65,12 +77,16 @@ __all__ = [
     "monte_carlo",
     "nominal",
     "parallel",
+    "portal",
     "reliability",
     "report",
     "samples_needed",
     "series",
     "simulate",
+    "sobol_indices",
+    "solve_for",
     "sorm",
     "subset_simulation",
+    "sweep",
     "units",
 ]

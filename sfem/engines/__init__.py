@@ -1,0 +1,1 @@
+"""From a Frame to its forces, modes and histories."""

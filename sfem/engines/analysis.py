@@ -1,0 +1,136 @@
+"""The linear analysis of a frame: its load cases and its modes, on either engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Literal, NoReturn
+
+import numpy as np
+
+from sfem.arrays import Array, Floats
+from sfem.diagnostics import warn
+from sfem.engines import batch, opensees_linear
+from sfem.engines.cross_check import cross_check
+from sfem.engines.inertia import count_modes, mass_factor
+from sfem.engines.kinematics import free_motion
+from sfem.engines.loading import load_failure
+from sfem.engines.member_loads import Loading
+from sfem.engines.results import Case, Modes
+from sfem.engines.solution import Solution
+from sfem.errors import InputError, unknown
+from sfem.frames.frame import Frame
+from sfem.frames.layout import Layout, lay_out
+from sfem.frames.names import Name, look_up
+from sfem.frames.numbers import Stacker
+
+ENGINES = ("opensees", "batch")
+
+
+class _Cases(dict[Name, Case]):
+    def __missing__(self, name: Name) -> NoReturn:
+        raise unknown("load case", name, self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The results of `analyse`. `engine` is the one that ran.
+
+    `engine_difference` is the largest relative difference from OpenSees that the batch engine's
+    cross-check found, or None without one.
+    """
+
+    frame: Frame
+    engine: str
+    engine_difference: float | None
+    warnings: tuple[str, ...]
+    _loading: Loading
+    _solution: Solution
+
+    def __repr__(self) -> str:
+        samples = f", {self._layout.samples} samples" if self._layout.samples else ""
+        modes = len(self._solution.omega)
+        return f"Analysis(cases {list(self._layout.cases)}, {modes} modes{samples}, {self.engine})"
+
+    @cached_property
+    def cases(self) -> Mapping[Name, Case]:
+        """The response to each load case."""
+        solution, factors = self._solution, np.eye(len(self._layout.cases))[:, :, None]
+        return _Cases(
+            (
+                name,
+                self._case(solution.displacements[:, :, k], solution.forces[:, :, k], factors[k]),
+            )
+            for name, k in self._layout.cases.items()
+        )
+
+    def combine(self, factors: Mapping[Name, Floats]) -> Case:
+        """The sum of cases times their factors, each a float or an (n,) array."""
+        if not isinstance(factors, Mapping) or not factors:
+            raise InputError(
+                f"combine needs factors by case, like {{'dead': 1.2}}, not {factors!r}"
+            )
+        names, stack = list(factors), Stacker(self._layout.samples)
+        rows = [look_up(self._layout.cases, name, "load case") for name in names]
+        given = stack(list(factors.values()), lambda row: f"the factor on case {names[row]}")
+        table = np.zeros((len(self._layout.cases), given.shape[1]))
+        table[rows] = given
+        displacements, forces = (
+            np.einsum("ijkn,kn->ijn", values, table)
+            for values in (self._solution.displacements, self._solution.forces)
+        )
+        return self._case(displacements, forces, table, stack.samples)
+
+    @cached_property
+    def modes(self) -> Modes:
+        """The natural modes that were asked for."""
+        layout, solution = self._layout, self._solution
+        if not len(solution.omega):
+            raise InputError("no modes were asked for: use analyse(frame, modes=3), or modes='all'")
+        # Solvers give either sign. Uneven weights settle it also for antisymmetric modes.
+        mass = layout.mass
+        weights = 2 + np.sin(np.arange(mass[..., 0].size) ** 2).reshape(*mass.shape[:2], 1)
+        lean = np.einsum("ijn,ijmn->mn", weights * np.sqrt(mass), solution.shapes)
+        np.multiply(solution.shapes, np.copysign(1.0, lean), out=solution.shapes)
+        return Modes(layout, solution.shapes, layout.samples is not None, solution.omega)
+
+    @property
+    def _layout(self) -> Layout:
+        return self._loading.layout
+
+    def _case(
+        self, displacements: Array, forces: Array, factors: Array, samples: int | None = None
+    ) -> Case:
+        sampled = (samples or self._layout.samples) is not None
+        return Case(self._layout, displacements, sampled, forces, factors, self._loading)
+
+
+def analyse(frame: Frame, *, modes: int | Literal["all"] = 0, engine: str = "opensees") -> Analysis:
+    """Solve every load case of a linear frame, and find its lowest `modes` modes.
+
+    The "opensees" engine rebuilds the model for each sample. The "batch" engine solves all samples
+    together, and checks itself on a few of them in OpenSees. Both clear OpenSees' one global model.
+    """
+    if engine not in ENGINES:
+        raise unknown("engine", engine, ENGINES)
+    is_count = isinstance(modes, Integral) and not isinstance(modes, bool) and modes >= 0
+    if not is_count and not (isinstance(modes, str) and modes == "all"):
+        raise InputError(f"modes is a whole number, zero or more, or 'all', not {modes!r}")
+    layout = lay_out(frame)
+    if not modes and not layout.cases:
+        batch.require_stable(layout)
+        raise InputError("there is nothing to analyse: add a load to the frame, or ask for modes")
+    count = int(modes) if is_count else count_modes(mass_factor(layout, free_motion(layout)), None)
+    difference, notices = None, []
+    if failure := load_failure():
+        engine, solution = "batch", batch.solve(layout, count)
+        notices.append(
+            f"OpenSeesPy cannot be loaded here ({failure}), so the batch engine solved the frame "
+            "and its results were not cross-checked"
+        )
+    elif engine == "batch":
+        solution = batch.solve(layout, count)
+        difference = cross_check(layout, solution)
+    else:
+        solution = opensees_linear.solve(layout, count)
+    return Analysis(frame, engine, difference, warn(notices), Loading(layout), solution)

@@ -1,0 +1,76 @@
+"""Solves a few of the batch engine's samples again in OpenSees, and compares."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.diagnostics import record_worst
+from sfem.engines import opensees_linear
+from sfem.engines.solution import Solution
+from sfem.engines.stability import factorise
+from sfem.errors import EngineDisagreement
+from sfem.frames.layout import Layout, take
+
+TOLERANCE = 1e-6
+ROUNDING = 1e-14  # over the scaled stiffness's least eigenvalue: what neither engine can help
+CLOSE_MODES = 1e-2  # within this share of a frequency, only the span of the shapes is compared
+SAMPLES_PER_CHECK = 2000
+
+
+def cross_check(layout: Layout, solution: Solution) -> float:
+    """The largest relative difference on the most flexible sample and, of many, on two more.
+
+    A study analyses its samples chunk by chunk, so one check in each makes many in all.
+    """
+    softness = 1 / solution.omega[0] if len(solution.omega) else _size(solution.displacements, 3)
+    candidates = [int(softness.argmax()), int(softness.argmin()), layout.n - 1]
+    samples = list(dict.fromkeys(candidates[: 1 + layout.n // SAMPLES_PER_CHECK]))
+    worst = 0.0
+    for sample in samples:
+        part, ours = layout.take([sample]), take(solution, [sample])
+        theirs = opensees_linear.solve_again(part, ours.omega, spare=2)
+        for what, difference in _differences(part, ours, theirs):
+            if not difference <= TOLERANCE and not difference <= _rounding(part):
+                raise EngineDisagreement(
+                    f"the batch engine and OpenSees differ by {difference:.1e} in {what} of sample "
+                    f"{sample}. Use engine='opensees', and please report this frame"
+                )
+            worst = max(worst, difference)
+    record_worst("engine_difference", worst)
+    return worst
+
+
+def _rounding(layout: Layout) -> float:
+    return ROUNDING / factorise(layout, range(1)).least_eigenvalue[0]
+
+
+def _size(values: Array, axes: int) -> Array:
+    return np.abs(values).max(axis=tuple(range(axes)), initial=0)
+
+
+def _differences(layout: Layout, ours: Solution, theirs: Solution) -> Iterator[tuple[str, float]]:
+    """Each is relative to the largest of its kind. A length makes rotations and moments alike."""
+    length, dofs = layout.length.mean(), np.arange(ours.shapes.shape[1])
+    to_length = np.where(dofs < layout.dimension, 1, length)[:, None]
+    to_force = np.where(np.isin(dofs, (0, 1, 3)), 1, 1 / length)[:, None, None]
+    for name, k in layout.cases.items():
+        pair = (each.displacements[:, :, k] * to_length for each in (ours, theirs))
+        yield f"the displacements in case {name}", _relative(*pair)
+        pair = (each.forces[:, :, k] * to_force for each in (ours, theirs))
+        yield f"the member forces in case {name}", _relative(*pair)
+    omega, shapes = theirs.omega[:, 0], theirs.shapes[..., 0]
+    for k, own in enumerate(ours.omega[:, 0]):
+        yield f"frequency {k + 1}", abs(own / omega[k] - 1)
+        close = np.abs(omega / omega[k] - 1) < CLOSE_MODES
+        if close[-1] and len(omega) > len(ours.omega):
+            continue  # its equals may go on beyond the modes that were found
+        shape = ours.shapes[:, :, k]
+        weights = np.einsum("ijn,ijm->m", layout.mass * shape, shapes[..., close])
+        twin = shapes[..., close] @ weights[:, None] / (np.linalg.norm(weights) or 1)
+        yield f"the shape of mode {k + 1}", _relative(shape * to_length, twin * to_length)
+
+
+def _relative(ours: Array, theirs: Array) -> float:
+    scale = max(np.abs(ours).max(), np.abs(theirs).max())
+    return float(np.abs(ours - theirs).max() / (scale or 1))

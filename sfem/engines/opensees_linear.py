@@ -1,0 +1,150 @@
+"""The OpenSees engine for linear frames: it rebuilds and solves the model for each sample."""
+
+from typing import Any
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.engines import batch
+from sfem.engines.inertia import count_modes, mass_factor, require_resolved
+from sfem.engines.kinematics import free_motion
+from sfem.engines.loading import session
+from sfem.engines.member_loads import Loading
+from sfem.engines.opensees_model import add_nodal_loads, build_elastic
+from sfem.engines.solution import Solution
+from sfem.engines.sparse import Indices, Sparse
+from sfem.errors import AnalysisError
+from sfem.frames.geometry import cross
+from sfem.frames.layout import Layout
+from sfem.frames.numbers import of_sample
+
+# Arpack costs about as much as this many static solutions.
+ARPACK_SOLUTIONS = 20
+
+
+def solve(layout: Layout, modes: int) -> Solution:
+    """Every load case, and the lowest `modes` modes."""
+    mass = mass_factor(layout, free_motion(layout)) if modes else None
+    if mass and _suits_arpack(modes, mass):
+        return _solve(layout, modes, mass, batch.solve(layout, modes).omega)
+    batch.require_stable(layout)
+    solution = _solve(layout, count_modes(mass, modes) if mass else 0, mass, None)
+    require_resolved(solution.omega**-2)
+    return solution
+
+
+def solve_again(layout: Layout, omega: Array, spare: int) -> Solution:
+    """Solve what the batch engine has solved, with up to `spare` modes beyond its `omega`."""
+    mass = mass_factor(layout, free_motion(layout)) if len(omega) else None
+    modes = min(len(omega) + spare, mass.pattern.width) if mass else 0
+    return _solve(layout, modes, mass, omega if mass and _suits_arpack(modes, mass) else None)
+
+
+def _suits_arpack(modes: int, mass: Sparse) -> bool:
+    """Whether Arpack can give the modes (it needs spare ones), and is the faster way to them."""
+    return mass.pattern.width > max(2 * modes, ARPACK_SOLUTIONS)
+
+
+def _solve(layout: Layout, modes: int, mass: Sparse | None, expected: Array | None) -> Solution:
+    """Given the `expected` lowest frequencies, Arpack is tried first.
+
+    It can skip a repeated mode, so its answer is kept only if it has those. Otherwise the frame is
+    condensed to its mass, which owes nothing to them.
+    """
+    solution = Solution.empty(layout, modes)
+    free = layout.restraints.free
+    if not free.any():
+        return solution  # with nothing to solve for, OpenSees would end the process
+    loads = np.moveaxis(Loading(layout).at_nodes, 2, 0)
+    heavy = np.flatnonzero(free)[np.unique(mass.pattern.rows) if mass else []]
+    with session() as ops:
+        for sample in range(layout.n):
+            _start(
+                ops,
+                layout,
+                sample,
+                of_sample(loads, sample),
+                heavy[: None if expected is None else 0],
+            )
+            for case in range(len(loads)):
+                solution.displacements[:, :, case, sample] = _displacements(ops, layout, case)
+                solution.forces[:, :, case, sample] = _forces(ops, layout, sample)
+            if not modes:
+                continue
+            found = None if expected is None else _arpack(ops, layout, modes, expected[:, sample])
+            if found is None:
+                if expected is not None:
+                    _start(ops, layout, sample, of_sample(loads, sample), heavy)
+                found = _condensed(ops, layout, sample, heavy, modes)
+            solution.omega[:, sample], solution.shapes[..., sample] = found
+        ops.wipe()
+    return solution
+
+
+def _start(ops: Any, layout: Layout, sample: int, cases: Array, heavy: Indices) -> None:
+    """Build the model with a pattern for each case, then a unit load on each `heavy` dof.
+
+    Pattern k acts alone at time k + 1: swapping patterns would cost the factorisation.
+    """
+    build_elastic(ops, layout, sample)
+    units = np.zeros((len(heavy), *cases.shape[1:]))
+    units.reshape(len(heavy), layout.restraints.leader.size)[range(len(heavy)), heavy] = 1
+    for tag, loads in enumerate([*cases, *units], 1):
+        ops.timeSeries("Rectangular", tag, tag - 0.5, tag + 0.5)
+        ops.pattern("Plain", tag, tag)
+        add_nodal_loads(ops, loads)
+    ops.constraints("Transformation")
+    ops.numberer("RCM")
+    ops.system("ProfileSPD")
+    ops.algorithm("Linear", "-factorOnce")
+    ops.integrator("LoadControl", 1.0)
+    ops.analysis("Static")  # also before `eigen`, which leaks memory without it
+
+
+def _displacements(ops: Any, layout: Layout, pattern: int) -> Array:
+    ops.reset()  # or the rounding errors of a heavy case would stay in a light one
+    ops.setTime(float(pattern))
+    if ops.analyze(1) != 0:
+        raise AnalysisError("OpenSees could not solve the frame")
+    return np.array([ops.nodeDisp(tag) for tag in range(1, len(layout.nodes) + 1)])
+
+
+def _forces(ops: Any, layout: Layout, sample: int) -> Array:
+    """Our forces at midspan, from the forces that the nodes put on each element."""
+    count = len(layout.sections)
+    local = np.array([ops.eleResponse(tag, "localForce") for tag in range(1, count + 1)]).T
+    start, end = local.reshape(2, -1, count)
+    middle = (end - start) / 2
+    if layout.dimension == 3:
+        return np.array([middle[0], start[1], middle[5], start[2], -middle[4], middle[3]])
+    side = cross(*of_sample(layout.axes, sample))[0, :count]
+    return np.array([middle[0], side * start[1], side * middle[2]])
+
+
+def _arpack(ops: Any, layout: Layout, count: int, expected: Array) -> tuple[Array, Array] | None:
+    try:
+        squares = ops.eigen(max(count, 2))[:count]  # a lone mode with a close neighbour is garbage
+    except ops.OpenSeesError:
+        return None
+    if not np.allclose(squares[: len(expected)], expected**2, rtol=1e-9, atol=0):
+        return None
+    tags = range(1, len(layout.nodes) + 1)
+    shapes = [[ops.nodeEigenvector(tag, mode) for tag in tags] for mode in range(1, count + 1)]
+    return np.sqrt(squares), np.moveaxis(np.array(shapes), 0, -1)
+
+
+def _condensed(
+    ops: Any, layout: Layout, sample: int, heavy: Indices, count: int
+) -> tuple[Array, Array]:
+    """Rayleigh-Ritz on the deflections under the unit loads, which span every mode exactly.
+
+    The dense solver of OpenSees is far slower, and its repeated modes are not orthogonal.
+    """
+    patterns = range(len(layout.cases), len(layout.cases) + len(heavy))
+    deflections = np.array([_displacements(ops, layout, k).ravel() for k in patterns])
+    flexibility = deflections[:, heavy]
+    basis = np.linalg.solve(np.linalg.cholesky(flexibility), deflections)  # of unit strain energy
+    root_mass = np.sqrt(of_sample(layout.mass, sample)).ravel()
+    weights, inverse_omega, _ = np.linalg.svd(basis * root_mass, full_matrices=False)
+    omega = 1 / np.maximum(inverse_omega[:count], np.finfo(float).tiny ** 0.25)
+    return omega, (basis.T @ weights[:, :count] * omega).reshape(len(layout.nodes), -1, count)

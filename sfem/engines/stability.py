@@ -1,0 +1,94 @@
+"""The factorised stiffness of a frame, and the refusal of mechanisms for every engine.
+
+OpenSees solves most mechanisms without complaint, and a Cholesky pivot of rounding errors can look
+sound. So the test is on the least eigenvalue of the scaled stiffness, whatever the loads.
+"""
+
+from typing import NamedTuple, NoReturn, TypeAlias
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.engines.banded import BandedSolver
+from sfem.engines.kinematics import deformation, free_motion, natural_stiffness
+from sfem.engines.small import SmallSolver
+from sfem.engines.sparse import Pattern, Sparse
+from sfem.errors import InputError
+from sfem.frames.layout import Layout
+from sfem.frames.names import DOFS
+from sfem.frames.numbers import of_sample
+
+# Rounding errors grow as the inverse of that eigenvalue: here four digits are left.
+LEAST_EIGENVALUE = 1e-12
+SMALL_SIZE, MANY_SAMPLES = 12, 100
+
+Solver: TypeAlias = SmallSolver | BandedSolver
+
+
+class Stiffness(NamedTuple):
+    """A stable frame in terms of its unknowns."""
+
+    motion: Sparse  # to every dof's displacement
+    strain: Sparse  # to the natural deformations
+    natural: Array
+    solver: Solver
+    least_eigenvalue: Array  # (n,), an estimate from above
+
+
+def factorise(layout: Layout, numbers: range) -> Stiffness:
+    """Assemble and factorise, or name a mechanism. `numbers` are what users call these samples."""
+    motion, unconstrained = free_motion(layout), deformation(layout)
+    strain, natural = unconstrained @ motion, natural_stiffness(layout)
+    lower = strain.gram(natural)
+    size = lower.pattern.height
+    small = size == 0 or (size <= SMALL_SIZE and layout.n >= MANY_SAMPLES)
+    solver: Solver = SmallSolver(lower) if small else BandedSolver(lower)
+    # The diagonal without cancellation, so that rounding errors are never taken for stiffness.
+    scale = np.sqrt(motion.T.squared().times(unconstrained.T.squared().times(natural)))
+    probe = _irregular(size)
+    with np.errstate(all="ignore"):
+        response = solver.solve((scale * probe)[:, None])[:, 0] * scale
+        least = (response * probe).sum(axis=0) / (response**2).sum(axis=0)
+    least = least if size else np.ones(1)
+    for sample in np.flatnonzero(~(least > LEAST_EIGENVALUE)):
+        shape = _softest_shape(lower, scale, sample)
+        everywhere = not (least > LEAST_EIGENVALUE).any()
+        _refuse(
+            layout.take([sample]), shape, "" if everywhere else f" (in sample {numbers[sample]})"
+        )
+    return Stiffness(motion, strain, natural, solver, least)
+
+
+def _irregular(size: int) -> Array:
+    """A fixed (size, 1) load with no symmetry, so that it excites every way of moving."""
+    return np.sin(np.arange(1.0, size + 1) ** 2)[:, None]
+
+
+def _softest_shape(lower: Sparse, scale: Array, sample: int) -> Array:
+    """Inverse iteration, with weak springs on all unknowns so that the matrix can be factorised."""
+    weights = of_sample(scale, sample) ** 2
+    weights[weights == 0] = weights.max() or 1.0
+    size, pattern = len(weights), lower.pattern
+    on_diagonal = pattern.rows == pattern.columns
+    values, diagonal = of_sample(lower.values, sample), 10 * LEAST_EIGENVALUE * weights
+    diagonal[pattern.rows[on_diagonal]] += values[on_diagonal]
+    rows, columns = (
+        np.append(index[~on_diagonal], np.arange(size)) for index in (pattern.rows, pattern.columns)
+    )
+    entries = np.append(values[~on_diagonal], diagonal)[:, None]
+    solver = BandedSolver(Sparse(Pattern.of(size, size, rows, columns), entries))
+    shape = _irregular(size)[:, 0] / np.sqrt(weights)
+    for _ in range(3):
+        shape = solver.solve((weights * shape)[:, None, None])[:, 0, 0]
+    return shape[:, None]
+
+
+def _refuse(layout: Layout, shape: Array, sample: str) -> NoReturn:
+    movement = np.abs(free_motion(layout).times(shape)).reshape(len(layout.nodes), -1)
+    movement[:, layout.dimension :] *= 0.01 * layout.length.min()  # name a translation, if any
+    node, dof = np.argwhere(movement >= 0.999 * movement.max())[0]
+    raise InputError(
+        f"the frame is a mechanism, or too near one to solve: node {list(layout.nodes)[node]} can "
+        f"move in {list(DOFS[layout.dimension])[dof]} with next to no resistance{sample}. Add a "
+        "support or a member; for a very stiff part use rigid_member"
+    )

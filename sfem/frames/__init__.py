@@ -1,0 +1,1 @@
+"""Frames as plain data: sections, loads and generators. Nothing here solves."""

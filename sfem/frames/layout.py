@@ -1,0 +1,212 @@
+"""A Frame checked and compiled to arrays: the one form that every engine reads.
+
+The last axis of each float array runs over samples. It has length one where all samples agree.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sfem.arrays import Array
+from sfem.errors import InputError
+from sfem.frames.frame import Frame, Storey
+from sfem.frames.geometry import check_storeys, coordinates_of, member_axes
+from sfem.frames.names import DOFS, LOADS, Name
+from sfem.frames.numbers import Stacker, require
+from sfem.frames.restraints import Restraints, restraints_of
+from sfem.frames.sections import Section
+
+PROPERTIES = {2: ("E", "A", "I"), 3: ("E", "A", "I", "I_lateral", "G", "J")}
+
+Sampled = TypeVar("Sampled", bound=Any)
+
+
+@dataclass(frozen=True, eq=False)
+class MemberLoads:
+    """One row for each load along a member, as in `MemberLoad`."""
+
+    case: NDArray[np.intp]
+    member: NDArray[np.intp]
+    axis: NDArray[np.intp]
+    is_point: NDArray[np.bool_]
+    start: Array
+    end: Array
+    first: Array
+    last: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Names map to indices. Members with a section come first, and rigid ones after them."""
+
+    dimension: int
+    samples: int | None  # None if no number of the frame is an array
+    nodes: dict[Name, int]
+    members: dict[Name, int]
+    cases: dict[Name, int]
+    storeys: dict[Name, Storey]
+    restraints: Restraints
+    coordinates: Array  # (dimension, nodes, n)
+    ends: NDArray[np.intp]  # (2, members)
+    length: Array  # (members, n)
+    axes: Array  # (local axis, global component, members, n): along, up, and lateral in 3D
+    sections: tuple[Section, ...]  # for their `detail`; `take` does not cut these down
+    properties: Array  # (PROPERTIES, members with a section, n)
+    mass: Array  # (nodes, dofs, n), with that of the members
+    nodal_loads: Array  # (nodes, dofs, cases, n)
+    member_loads: MemberLoads
+
+    @property
+    def n(self) -> int:
+        return self.samples or 1
+
+    def take(self, samples: slice | list[int]) -> "Layout":
+        """The same frame with only some of its samples."""
+        count = len(range(self.n)[samples] if isinstance(samples, slice) else samples)
+        loads = take(self.member_loads, samples)
+        return replace(take(self, samples), samples=count, member_loads=loads)
+
+
+def take(record: Sampled, samples: slice | list[int]) -> Sampled:
+    """A dataclass with each of its float arrays cut down to some samples."""
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    for name, value in values.items():
+        if isinstance(value, np.ndarray) and value.dtype == float and value.shape[-1] > 1:
+            values[name] = value[..., samples]
+    return type(record)(**values)
+
+
+def lay_out(frame: Frame) -> Layout:
+    """Check a frame, so that no solver meets bad input, and compile it."""
+    if not isinstance(frame, Frame):
+        raise InputError(f"a Frame is needed, not {type(frame).__name__}")
+    sections = {name: m.section for name, m in frame.members.items() if m.section is not None}
+    if not sections:
+        raise InputError("the frame has no member with a section: add one with frame.member")
+    names = [*sections, *(name for name in frame.members if name not in sections)]
+    members = {name: row for row, name in enumerate(names)}
+    nodes = {name: row for row, name in enumerate(frame.nodes)}
+    ends = np.array([[nodes[frame.members[name][end]] for name in names] for end in (0, 1)])
+    stack = Stacker()
+    restraints = restraints_of(frame, nodes)
+    coordinates = coordinates_of(frame, restraints.floors, stack)
+    length, axes = member_axes(frame, names, ends, coordinates, stack)
+    check_storeys(frame, nodes, coordinates)
+    return Layout(
+        dimension=frame.dimension,
+        nodes=nodes,
+        members=members,
+        cases=dict(frame._cases),
+        storeys=dict(frame.storeys),
+        restraints=restraints,
+        coordinates=coordinates,
+        ends=ends,
+        length=length,
+        axes=axes,
+        sections=tuple(sections.values()),
+        properties=_properties(sections, frame.dimension, stack),
+        mass=_mass(frame, nodes, members, ends, length, stack),
+        nodal_loads=_nodal_loads(frame, nodes, restraints, stack),
+        member_loads=_member_loads(frame, members, stack),
+        samples=stack.samples,
+    )
+
+
+def _properties(sections: dict[Name, Section], dimension: int, stack: Stacker) -> Array:
+    first_user: dict[Section, Name] = {}
+    for name, section in sections.items():
+        first_user.setdefault(section, name)
+    distinct, keys = list(first_user), PROPERTIES[dimension]
+
+    def describe(row: int) -> str:
+        key, section = divmod(row, len(distinct))
+        return f"{keys[key]} of member {first_user[distinct[section]]}"
+
+    values = [getattr(section, key) for key in keys for section in distinct]
+    for row, value in enumerate(values):
+        if value is None:
+            raise InputError(f"{describe(row)} is missing: its Section needs {', '.join(keys)}")
+    table = stack(values, describe)
+    may_be_zero = np.repeat([key == "J" for key in keys], len(distinct))[:, None]
+    require((table > 0) | (may_be_zero & (table == 0)), table, describe, "positive")
+    place = {section: row for row, section in enumerate(distinct)}
+    return table.reshape(len(keys), len(distinct), -1)[:, [place[s] for s in sections.values()]]
+
+
+def _mass(
+    frame: Frame,
+    nodes: dict[Name, int],
+    members: dict[Name, int],
+    ends: NDArray[np.intp],
+    length: Array,
+    stack: Stacker,
+) -> Array:
+    entries = [*frame._masses, *frame._member_masses]
+    nodal = len(frame._masses)
+
+    def describe(row: int) -> str:
+        return f"the mass {'at node' if row < nodal else 'of member'} {entries[row][0]}"
+
+    table = stack([entry[-1] for entry in entries], describe)
+    require(table >= 0, table, describe, "zero or more")
+    rows = [members[member] for member, _ in frame._member_masses]
+    halves = table[nodal:] * length[rows] / 2
+    mass = np.zeros((len(nodes), len(DOFS[frame.dimension]), (halves if rows else table).shape[1]))
+    for (node, dof, _), value in zip(frame._masses, table, strict=False):
+        mass[nodes[node], dof] += value
+    for (start, end), half in zip(ends.T[rows].tolist(), halves, strict=True):
+        mass[start, : frame.dimension] += half
+        mass[end, : frame.dimension] += half
+    return mass
+
+
+def _nodal_loads(
+    frame: Frame, nodes: dict[Name, int], restraints: Restraints, stack: Stacker
+) -> Array:
+    components = list(LOADS[frame.dimension])
+
+    def describe(row: int) -> str:
+        case, node, dof, _ = frame._loads[row]
+        return f"{components[dof]} at node {node} in case {case}"
+
+    table = stack([load[-1] for load in frame._loads], describe)
+    loads = np.zeros((len(nodes), len(components), len(frame._cases), table.shape[1]))
+    for row, (case, node, dof, _) in enumerate(frame._loads):
+        if restraints.idle[nodes[node], dof] and table[row].any():
+            raise InputError(
+                f"nothing carries {describe(row)}: no member reaches the node, and a rigid floor "
+                "acts only in its own plane. Load the beams or columns instead"
+            )
+        loads[nodes[node], dof, frame._cases[case]] += table[row]
+    return loads
+
+
+def _member_loads(frame: Frame, members: dict[Name, int], stack: Stacker) -> MemberLoads:
+    loads = frame._member_loads
+
+    def describe(row: int) -> str:
+        return f"a load on member {loads[row].member} in case {loads[row].case}"
+
+    def position(row: int) -> str:
+        return f"the position of {describe(row)}"
+
+    start = stack([load.start for load in loads], position)
+    end = stack([load.end for load in loads], position)
+    slack = 1e-12  # fractions come from sums and quotients of spans
+    for table in (start, end):
+        inside = (table >= -slack) & (table <= 1 + slack)
+        require(inside, table, position, "a fraction of the length, from 0 to 1")
+    require(end >= start - slack, end, lambda row: f"the end of {describe(row)}", "after its start")
+    start = start.clip(0, 1)
+    return MemberLoads(
+        case=np.array([frame._cases[load.case] for load in loads], dtype=np.intp),
+        member=np.array([members[load.member] for load in loads], dtype=np.intp),
+        axis=np.array([load.axis for load in loads], dtype=np.intp),
+        is_point=np.array([load.is_point for load in loads], dtype=bool),
+        start=start,
+        end=end.clip(start, 1),
+        first=stack([load.first for load in loads], describe),
+        last=stack([load.last for load in loads], describe),
+    )

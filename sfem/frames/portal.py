@@ -1,0 +1,46 @@
+"""A one-storey plane frame of any number of bays."""
+
+from collections.abc import Iterable
+from itertools import accumulate
+
+from sfem.arrays import Floats
+from sfem.errors import InputError
+from sfem.frames.frame import Frame
+from sfem.frames.numbers import positive
+from sfem.frames.sections import Section
+
+
+def portal(
+    *,
+    bays: Iterable[Floats],
+    height: Floats,
+    column: Section,
+    girder: Section | None = None,
+    mass: Floats = 0.0,
+) -> Frame:
+    """A portal on fixed bases, with the total `mass` spread along its girder.
+
+    `bays` are the spans from the left. The girder is rigid unless it is given a section. Columns
+    "C1", "C2", ... join nodes "base1", ... to "top1", ...; girders are "G1", ...; the storey is
+    "1", with a line for each column.
+    """
+    spans = list(bays) if isinstance(bays, Iterable) else []
+    if not spans:
+        raise InputError(f"bays must list the portal's spans, such as [6.0, 6.0], not {bays!r}")
+    positive("the portal", height=height, **{f"bay {i}": s for i, s in enumerate(spans, 1)})
+    frame = Frame(2)
+    lines = list(accumulate(spans, initial=0.0))
+    for i, x in enumerate(lines, 1):
+        frame.node(f"base{i}", x, 0.0)
+        frame.node(f"top{i}", x, height)
+        frame.support(f"base{i}")
+        frame.member(f"C{i}", f"base{i}", f"top{i}", column)
+    frame.storey("1", {name: member[:2] for name, member in frame.members.items()})
+    per_length = mass / lines[-1]
+    for i in range(1, len(lines)):
+        if girder is None:
+            frame.rigid_member(f"G{i}", f"top{i}", f"top{i + 1}")
+        else:
+            frame.member(f"G{i}", f"top{i}", f"top{i + 1}", girder)
+        frame.member_mass(f"G{i}", per_length)
+    return frame

@@ -1,6 +1,6 @@
 """Random vibration: from modes and a spectrum to moments, peaks and first passage."""
 
-from sfem.dynamics.checks import drift_checks, shortfall_warnings
+from sfem.dynamics.checks import drift_checks
 from sfem.dynamics.columns import from_columns, to_columns
 from sfem.dynamics.combination import combine_modes
 from sfem.dynamics.estimate import Passage
@@ -22,7 +22,6 @@ __all__ = [
     "passage_probability",
     "response_moments",
     "response_psd",
-    "shortfall_warnings",
     "to_columns",
     "transient_rms",
 ]

@@ -12,7 +12,7 @@ from sfem.dynamics.validation import numbers, positive
 from sfem.errors import InputError
 from sfem.probability.samplers import resolve_seed
 
-_WELL_SHORT = 1.25
+_OF_BOTH = {"poisson": (1, 2), "equivalent_extreme": (1,)}
 
 
 def drift_checks(
@@ -37,8 +37,8 @@ def drift_checks(
 ) -> Checks:
     """A check for each `limit` (a ratio of `height`), `duration` [s] and method.
 
-    The first method, with two barriers, is the headline. One barrier, which studies publish, is
-    only for comparison, and where both counts are asked for it is given for "poisson" alone.
+    The first method, with two barriers, is the headline. One barrier is only for comparison with
+    published studies: `barriers=(2, 1)` adds it for "poisson" and uses it for "equivalent_extreme".
     `details` go into every row. The other options are those of `passage_probability`.
     """
     limits, durations = _listed("limit", limit), _listed("duration", duration)
@@ -56,7 +56,7 @@ def drift_checks(
     details = {"structure": "random" if shaking.system.random else "nominal"} | details
     checks = []
     for ratio, method, count in product(limits, methods, counts):
-        if count == 1 and len(counts) > 1 and method != "poisson":
+        if set(counts) == {1, 2} and count not in _OF_BOTH.get(method, (2,)):
             continue
         decides = headline and method == methods[0] != "equivalent_extreme" and count == 2
         results = shaking.passages(ratio * heights, durations, method, count, cov, n, seed)
@@ -67,19 +67,6 @@ def drift_checks(
             checks.append(Check.of(label, result, target=target, headline=decides, **row))
     warn(message for check in checks for message in check.warnings)
     return Checks(checks)
-
-
-def shortfall_warnings(fit: Any, period: float, damping: float = 0.05) -> tuple[str, ...]:
-    """A warning, if at this `period` [s] the record is well above what its fit implies."""
-    if (ratio := float(fit.shortfall(period, damping))) < _WELL_SHORT:
-        return ()
-    return warn(
-        [
-            f"at the frame's period of {period:.2f} s the record's own peak is {ratio:.1f} times "
-            "the mean peak under the smooth spectrum, so pf is too low for this record: a "
-            "spectrum compatible with the record's response spectrum is the cure"
-        ]
-    )
 
 
 def _listed(name: str, values: float | Sequence[float]) -> list[float]:

@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ground_motion.response import ResponseSpectrum
+from ground_motion.spectra import Spectrum
 from sfem.arrays import Array, Floats
+from sfem.diagnostics import warn
 from sfem.dynamics.modal import ModalResponse, check_response
 from sfem.dynamics.validation import numbers, one_of
 from sfem.errors import InputError
@@ -20,6 +23,10 @@ def combine_modes(
     """
     check_response("response", response)
     one_of("method", method, ("cqc", "srss", "abs"))
+    if isinstance(acceleration, ResponseSpectrum):
+        own = acceleration.damping
+        if (np.abs(response.damping - own) > 1e-9).any():
+            warn([f"the response spectrum is for a damping of {own:g}, which not all modes have"])
     omega = response.omega
     spectral = _at_modes(acceleration, omega)
     peaks = response._weights * (spectral / omega**2)[..., None, :]
@@ -33,6 +40,8 @@ def combine_modes(
 
 
 def _at_modes(acceleration: Floats | Callable[[Array], Array], omega: Array) -> Array:
+    if isinstance(acceleration, Spectrum):
+        raise InputError("that is a spectral density: give it to response_moments instead")
     if callable(acceleration):
         known = ~np.isnan(omega)
         values = np.full(omega.shape, np.nan)
@@ -41,7 +50,7 @@ def _at_modes(acceleration: Floats | Callable[[Array], Array], omega: Array) -> 
         values = numbers("acceleration", acceleration)
     if values.shape[-1:] not in ((), (1,), omega.shape[-1:]):
         raise InputError(
-            f"acceleration has {values.shape[-1]} values for {omega.shape[-1]} modes: "
+            f"acceleration has {np.size(values, -1)} values for {omega.shape[-1]} modes: "
             "give one a mode, or a function of the period"
         )
     if not ((values >= 0) & (values < np.inf) | np.isnan(omega)).all():

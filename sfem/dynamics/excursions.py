@@ -18,7 +18,7 @@ def count_excursions(demand: Array, first: Floats, steps: Floats) -> Array:
     before, at, after = (demand[history, response, (step + k) % size] for k in (-1, 0, 1))
     # The top of the parabola through a local maximum finds the spells that fall between steps.
     curvature = 2 * at - before - after
-    summit = (at >= before) & (at >= after) & (curvature > 0)
+    summit = (at > before) & (at >= after) & (curvature > 0)
     top = at + summit * (after - before) ** 2 / (8 * np.where(summit, curvature, 1))
     outside = top >= _REACHED
     begins = (before < _REACHED)[outside, None]

@@ -59,7 +59,9 @@ def transient_formula(exposure: Exposure, duration: float, method: str) -> Passa
         uniform = (np.arange(_TRANSIENT_STRUCTURES) + 0.5) / _TRANSIENT_STRUCTURES
         rows = proposal.draw(uniform)[0]
         log_weight = -np.log(samples * proposal.chance[rows].sum(axis=1))
-    log_hazard = np.array([_log_hazard(exposure, proposal, row, duration, method) for row in rows])
+    log_hazard = np.array(
+        [_log_hazard(exposure, proposal, int(row), duration, method) for row in rows]
+    )
     log_pf, cov = log_mean(log_pf_of_hazard(log_hazard) + log_weight)
     error = cov_of_mean(proposal.pf) if drawn else cov
     return _result(exposure, method, log_pf, float(np.hypot(cov, error * drawn)), error)

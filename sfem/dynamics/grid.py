@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfem.arrays import Array
+from sfem.arrays import Array, Floats
 from sfem.dynamics.moments import system_moments
 from sfem.dynamics.quadrature import spectral_lines
 from sfem.dynamics.rational import filter_poles, is_rational
@@ -34,6 +34,14 @@ class Grid:
         widths = np.full(self.size // 2 + 1, 2 * np.pi / (self.size * self.dt))
         widths[[0, -1]] *= 0.5, 0
         return widths
+
+    def delay(self, time: Floats) -> Floats:
+        """exp(-i omega t), of shape (..., lines), as products of two short rows of exponentials."""
+        omega, time = self.omega, np.asarray(time)[..., None, None]
+        table = np.exp(-1j * time * omega[::64, None]) * np.exp(
+            -1j * time * omega[1] * np.arange(64)
+        )
+        return table.reshape(*time.shape[:-2], -1)[..., : len(omega)]
 
 
 def choose_grid(system: System, level: Array, duration: float, transient: bool) -> Grid:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
@@ -91,7 +90,7 @@ class ModalResponse:
 def modal_response(
     modes: Any, shape: Floats, *, direction: str | Sequence[str] = "x", damping: Floats = 0.05
 ) -> ModalResponse:
-    """The response whose value in each mass-normalised mode is `shape`, as `modes.drift(...)` gives.
+    """The response whose value in each mass-normalised mode is `shape`, such as a drift.
 
     `damping` is one ratio, one a sample (n,), one a mode (m,) or both (n, m). With
     `direction=("x", "y")`, independent motions of the same spectrum act both ways at once.
@@ -106,6 +105,11 @@ def modal_response(
         raise InputError(
             f"shape must hold a value for each of the {omega.shape[-1]} modes along its last "
             f"axis, as modes.drift(...) does, but its shape is {shape.shape}"
+        )
+    if shape.ndim > omega.ndim:
+        raise InputError(
+            f"shape is {shape.shape} where the modes are {omega.shape}: give one response at a "
+            "time, or its rows would be taken for samples"
         )
     names = tuple(direction) if isinstance(direction, list | tuple) else (direction,)
     weight = np.stack([shape * modes.participation(name) for name in names], axis=-2)
@@ -129,8 +133,8 @@ def check_response(name: str, response: Any) -> None:
         )
 
 
-def receptance(omega: Array, damping: Array, frequency: Array) -> NDArray[np.complex128]:
-    """Each oscillator's displacement for a unit harmonic acceleration: (..., modes, frequencies)."""
+def receptance(omega: Array, damping: Array, frequency: Array) -> Floats:
+    """Each oscillator's displacement under a unit harmonic load: (..., modes, frequencies)."""
     omega, damping = omega[..., None], damping[..., None]
     return 1 / (omega**2 - frequency**2 + 1j * (2 * damping * omega * frequency))
 

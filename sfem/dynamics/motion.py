@@ -45,9 +45,9 @@ class Motion:
 
     def gradient(self, structure: Floats, response: Floats, time: Floats, order: int) -> Floats:
         """The vector whose `inner` product with the noise is a response (`order` 0) or its rate."""
-        omega = self.grid.omega
-        factor = np.exp(1j * np.multiply.outer(time, omega))[..., None, :] * (1j * omega) ** order
-        kernel = np.conj(self.transfer[structure, response] * factor)
+        kernel = np.conj(self.transfer[structure, response]) * self.grid.delay(time)[..., None, :]
+        if order:
+            kernel *= -1j * self.grid.omega
         if self.envelope is not None:
             kernel = rfft(irfft(kernel) * self.envelope)
         return kernel * self.amplitude[structure]

@@ -9,7 +9,10 @@ from ground_motion.spectra import TabulatedSpectrum
 from sfem.arrays import Array, Floats
 from sfem.errors import AnalysisError, InputError
 
-_NODES, _WEIGHTS = legendre.leggauss(8)
+_GAUSS = legendre.leggauss(8)
+# A second rule, to check the first. It reaches a panel's ends, where Gauss's would miss a jump.
+_ENDS = chebyshev.chebpts2(15) * (1 - 1e-12)
+_CHECK = _ENDS, np.linalg.solve(legendre.legvander(_ENDS, 14).T, 2 * np.eye(15)[0])
 _CHEBYSHEV = chebyshev.chebpts1(14)
 _TOLERANCE = 1e-11  # of the whole integral, for each panel
 _MOST_PANELS = 200_000
@@ -40,17 +43,20 @@ def spectral_lines(psd: Any, omega: Array, damping: Array) -> tuple[Array, Array
     while 0 < len(panels) < _MOST_PANELS:
         middle = panels.mean(axis=1)
         halves = np.column_stack([panels[:, 0], middle, middle, panels[:, 1]]).reshape(-1, 2, 2)
-        whole, split = _gauss(psd, panels), _gauss(psd, halves)
+        whole, check = _lines(psd, panels, *_GAUSS), _lines(psd, panels, *_CHECK)
         # Far above the modes, the kernel of l2 falls as 1 / w^2.
         reach = 1 / (1 + (middle / omega.max()) ** 2)
         variance = whole[1].sum(axis=1)
         scale = reach @ variance if scale is None else scale
-        done = reach * np.abs(variance - split[1].sum(axis=(1, 2))) <= _TOLERANCE * scale
+        done = reach * np.abs(variance - check[1].sum(axis=1)) <= _TOLERANCE * scale
         kept.append(whole[:, done].reshape(2, -1))
         panels = halves[~done].reshape(-1, 2)
     if len(panels):
         raise AnalysisError("the spectrum is too rough to integrate: give a TabulatedSpectrum")
     frequency, variance = np.concatenate(kept, axis=1)
+    reach = variance / (1 + (frequency / omega.max()) ** 2)
+    if reach[frequency > 1e7 * omega.max()].sum() > 1e-3 * reach.sum():
+        raise InputError("the spectrum does not fall or level off, so l2 is infinite: cut it off")
     return frequency, variance
 
 
@@ -96,11 +102,11 @@ def _edges(psd: Any, lowest: float, highest: float, width: float) -> Array:
     return np.unique(edges)
 
 
-def _gauss(psd: Any, panels: Array) -> Array:
-    """The frequencies and the variances, stacked, of each panel's Gauss points."""
+def _lines(psd: Any, panels: Array, nodes: Array, weights: Array) -> Array:
+    """The frequencies and the variances, stacked, of a rule's points in each panel."""
     low, high = panels[..., :1], panels[..., 1:]
-    frequency = low + (high - low) * (_NODES + 1) / 2
+    frequency = low + (high - low) * (nodes + 1) / 2
     values = density(psd, frequency.ravel())
     if values.size != frequency.size:
         raise InputError("psd must give one value for each omega: this kind has no sample axis")
-    return np.stack([frequency, values.reshape(frequency.shape) * (high - low) * _WEIGHTS / 2])
+    return np.stack([frequency, values.reshape(frequency.shape) * (high - low) * weights / 2])

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri, ndtri_exp
+from scipy.special import expit, log_ndtr, ndtri, ndtri_exp
 
 from sfem.arrays import Array, Floats
 from sfem.dynamics.crossings import Covariance
@@ -122,7 +122,8 @@ class _Sampler:
         self.dt = max(self.dt, grid.dt)
         envelope = sampled_envelope(exposure.envelope, grid, longest) if exposure.at_rest else None
         width = max(system.weight[0, ..., 0].size, system.omega.shape[1]) * grid.size
-        order, terms = np.argsort(structure, kind="stable"), []
+        # Like histories go together, so that a batch has few structures and responses to prepare.
+        order, terms = np.lexsort([structure] if response is None else [response, structure]), []
         for rows in np.array_split(
             order, min(len(order), 1 + len(order) * width // _STEPS_AT_ONCE)
         ):
@@ -165,8 +166,8 @@ class _Sampler:
         rms = np.sqrt(event.covariance.value)
         log_outside = log_ndtr(-level / rms)
         log_crossings = event.covariance.log_crossing_rate(level)[:, None] + np.log(self.durations)
-        log_all = np.logaddexp(log_outside, log_crossings.min(axis=1))
-        outside = np.log(kind) < log_outside - log_all
+        chance = expit(log_outside[:, None] - log_crossings).mean(axis=1)
+        outside = kind <= chance
         event.impose(
             noise,
             np.where(outside, -rms * ndtri_exp(log_outside + np.log(size)), level),
@@ -176,9 +177,10 @@ class _Sampler:
                 np.sqrt(-2 * event.covariance.rate * np.log(speed)),
             ),
         )
-        longer = np.log(self.durations / self.durations.min())
+        log_events = np.where(outside[:, None], log_outside[:, None], log_crossings)
+        log_events -= np.log(np.where(outside, chance, 1 - chance))[:, None]
         first = -np.ceil(instant[:, None] * _steps(self.durations, motion.grid)).astype(int)
-        return log_all[:, None] + ~outside[:, None] * longer, ~outside[:, None] * first
+        return log_events, ~outside[:, None] * first
 
     def _cross_from_rest(
         self, motion: Motion, noise: Floats, structure: Floats, response: Floats, level: Array

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ground_motion.envelope import Envelope
+from ground_motion.response import ResponseSpectrum
 from ground_motion.spectra import FilteredNoise, TabulatedSpectrum
 from sfem.arrays import Array, Floats
 from sfem.dynamics.modal import ModalResponse, receptance
@@ -95,6 +97,11 @@ def sample_shape(shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
 
 def _sampled(psd: Any) -> dict[str, Array]:
     """The spectrum's parameters that carry a sample axis."""
+    if isinstance(psd, ResponseSpectrum | Envelope):
+        raise InputError(
+            f"psd must be a spectral density, not {type(psd).__name__}: a response spectrum gives "
+            'one through gm.fit(spectrum, model="compatible", duration=...).psd'
+        )
     if not callable(psd):
         cure = "give the fit's .psd" if hasattr(psd, "psd") else "give a spectrum such as fit.psd"
         raise InputError(f"psd is a {type(psd).__name__}, not a function of omega: {cure}")

@@ -1,6 +1,7 @@
 """Figures. Each `plot_` function returns a Matplotlib figure, to save or to put in a Report."""
 
 from sfem.report.check_figures import plot_betas
+from sfem.report.drift_figures import plot_passage, plot_peak, plot_response_psd
 from sfem.report.motion_figures import plot_fit, plot_fit_quality, plot_record, plot_suite
 from sfem.report.probability_figures import plot_convergence, plot_histogram, plot_sensitivities
 
@@ -10,7 +11,10 @@ __all__ = [
     "plot_fit",
     "plot_fit_quality",
     "plot_histogram",
+    "plot_passage",
+    "plot_peak",
     "plot_record",
+    "plot_response_psd",
     "plot_sensitivities",
     "plot_suite",
 ]

@@ -1,0 +1,121 @@
+"""Figures of a random drift: its spectral density, its peak, and pf against duration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.checks import Check
+from sfem.dynamics.modal import ModalResponse
+from sfem.dynamics.moments import response_moments, response_psd
+from sfem.dynamics.peaks import Peak
+from sfem.errors import InputError
+from sfem.probability.index import pf_from_beta
+from sfem.report.canvas import BLUE, GREY, RED, SERIES, canvas, literal
+from sfem.report.display import unit_size
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_response_psd(response: ModalResponse, psd: Any, *, unit: str = "mm") -> Figure:
+    """One structure's response spectral density, beside the ground's."""
+    moments, size = response_moments(response, psd), unit_size(unit)
+    if np.ndim(moments.l0) or not moments.l0 > 0:
+        raise InputError("give the response of one structure that moves, such as the nominal one")
+    top = 4 * moments.central_frequency
+    omega = np.union1d(np.linspace(0, top, 1200), response.omega[response.omega < top])
+    figure, (left, right) = canvas(1, 2, sharex=True)
+    left.plot(omega, psd(omega) * np.ones_like(omega), color=GREY)
+    left.set(title="Ground acceleration", ylabel="one-sided density [m²/s³]")
+    right.plot(omega, response_psd(response, psd, omega) / size**2, color=BLUE)
+    right.set_title(f"Response, rms {moments.rms / size:.3g} {unit}")
+    right.set_ylabel(f"one-sided density [({unit})² s/rad]")
+    for axes in (left, right):
+        for mode in response.omega[response.omega < top]:
+            axes.axvline(mode, color=GREY, linewidth=0.8, linestyle=":", zorder=1)
+        axes.set(xlabel="frequency [rad/s], modes dotted", xlim=(0, top), ylim=(0, None))
+    return figure
+
+
+def plot_peak(peaks: Peak | Mapping[str, Peak], barrier: float, *, unit: str = "mm") -> Figure:
+    """The PDF and CDF of each peak, by name, against the `barrier`. Samples are averaged."""
+    named, size = peaks if isinstance(peaks, Mapping) else {"peak": peaks}, unit_size(unit)
+    if not named or not all(isinstance(peak, Peak) for peak in named.values()):
+        raise InputError("give a dynamics.Peak, or a dict of them by name")
+    top = 1.1 * max(barrier, *(np.nanmean(peak.from_standard(3.5)) for peak in named.values()))
+    levels = np.linspace(top / 200, top, 200)
+    figure, (left, right) = canvas(1, 2, sharex=True)
+    for name, peak in named.items():
+        left.plot(levels / size, size * _averaged(peak.pdf, levels))
+        right.plot(levels / size, _averaged(peak.cdf, levels), label=literal(name))
+    for axes, label in ((left, f"probability density [1/{unit}]"), (right, "probability")):
+        axes.axvline(barrier / size, color=RED, linestyle="--", label="limit")
+        axes.set(xlabel=f"peak [{unit}]", ylabel=label, xlim=(0, top / size), ylim=(0, None))
+    right.legend(frameon=False)
+    return figure
+
+
+def plot_passage(checks: Iterable[Check]) -> Figure:
+    """pf against duration: a panel for each limit, a colour for each method, and the target."""
+    rows = [check for check in checks if {"limit", "duration"} <= check.details.keys()]
+    if not rows:
+        raise InputError("no check has a limit and a duration: give those of dynamics.drift_checks")
+    limits = sorted({check.details["limit"] for check in rows})
+    colours = dict(zip(dict.fromkeys(map(_method, rows)), cycle(SERIES)))
+    figure, [panels] = canvas(1, len(limits), height=4.2, squeeze=False)
+    for limit, axes in zip(limits, panels, strict=True):
+        shown = [check for check in rows if check.details["limit"] == limit]
+        for curve in _curves(shown):
+            _draw_curve(axes, curve, colours[_method(curve[0])])
+        axes.set(title=f"limit {100 * limit:g} %", xlabel="duration [s]", yscale="log")
+        low, high = axes.get_ylim()
+        target = pf_from_beta(shown[0].target)
+        if low / 10 < target < 10 * high:
+            axes.axhline(target, color="black", linewidth=1, linestyle=":", label="target")
+    panels[0].set_ylabel("pf")
+    entries = {line.get_label(): line for axes in panels for line in axes.lines}
+    labels = sorted(entries, key=lambda label: label == "target")
+    lines = [entries[label] for label in labels]
+    figure.legend(lines, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
+    return figure
+
+
+def _averaged(function: Any, levels: Array) -> Array:
+    return np.array([np.nanmean(function(level)) for level in levels])
+
+
+def _method(check: Check) -> str:
+    return check.method + (", one barrier" if check.details.get("barriers") == 1 else "")
+
+
+def _curves(checks: list[Check]) -> Iterable[list[Check]]:
+    """Checks that differ only in their duration. The nth of a kind joins the nth curve."""
+    curves: dict[tuple[Any, ...], list[Check]] = {}
+    seen: list[tuple[Any, ...]] = []
+    for check in checks:
+        kind = _method(check), check.details.get("structure")
+        seen.append((*kind, check.details["duration"]))
+        curves.setdefault((*kind, seen.count(seen[-1])), []).append(check)
+    return (sorted(curve, key=lambda c: c.details["duration"]) for curve in curves.values())
+
+
+def _draw_curve(axes: Any, curve: list[Check], colour: str) -> None:
+    first, durations = curve[0], [check.details["duration"] for check in curve]
+    structure = first.details.get("structure")
+    axes.plot(
+        durations,
+        [check.pf or np.nan for check in curve],
+        "o--" if structure == "nominal" else "o-",
+        color=colour,
+        linewidth=2.2 if first.headline else 1,
+        markersize=3,
+        label=literal(", ".join(filter(None, [structure, _method(first)]))),
+    )
+    if first.headline and all(check.interval for check in curve):
+        low, high = np.transpose([check.interval or () for check in curve])
+        axes.fill_between(durations, low, high, color=colour, alpha=0.2, linewidth=0)

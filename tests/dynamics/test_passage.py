@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.special import ndtr, ndtri
+
+from sfem import AnalysisError, InputError, ReliabilityWarning, dynamics
+from sfem.dynamics import ModalResponse, first_passage, passage_probability, response_moments
+from tests.dynamics.cases import BUILDING, PORTAL, PSD, drifts, portals
+
+CHECK = {"height": 4.0, "limit": 0.01, "duration": 10, "target": 1.75, "seed": 1}
+
+
+def test_random_structure_has_the_mean_of_the_conditional_pf_and_its_error():
+    each = first_passage(response_moments(portals(2000), PSD), 0.04, 10)
+    result = passage_probability(portals(2000), PSD, 0.04, 10, method="poisson")
+    error = each.std(ddof=1) / np.sqrt(2000)
+    assert (result.pf, result.cov * result.pf) == approx((each.mean(), error))
+    assert np.ptp(result.interval) == approx(2 * 1.96 * error, rel=0.01)
+    assert result.beta == approx(-ndtri(each.mean()))
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("method", ["poisson", "sampling"])
+def test_warns_when_a_few_structures_carry_the_mean(method):
+    with pytest.warns(ReliabilityWarning, match="a few of the 5,000"):
+        assert passage_probability(portals(5000), PSD, 0.08, 10, method=method, seed=1).warnings
+
+
+def test_beta_keeps_its_digits_where_failure_is_all_but_certain():
+    moments = response_moments(PORTAL, PSD)
+    result = passage_probability(PORTAL, PSD, moments.rms, 30, method="poisson")
+    assert result.beta == approx(ndtri(np.exp(-60 * moments.zero_crossing_rate * np.exp(-0.5))))
+
+
+def test_formulas_take_the_responses_of_a_series_as_independent():
+    responses = drifts(BUILDING)
+    safe = [1 - first_passage(response_moments(r, PSD), 0.02, 10) for r in responses.values()]
+    result = passage_probability(responses, PSD, 0.02, 10, method="poisson")
+    assert result.pf == approx(1 - np.prod(safe))
+
+
+def test_equivalent_extreme_is_the_normal_tail_of_the_mean_peak_and_says_so():
+    peaks = dynamics.Peak(response_moments(portals(500), PSD), 10, method="davenport").mean
+    with pytest.warns(ReliabilityWarning, match="leaves out the peak's own scatter"):
+        result = passage_probability(portals(500), PSD, 0.04, 10, method="equivalent_extreme")
+    assert result.pf == approx(ndtr((peaks.mean() - 0.04) / peaks.std(ddof=1)), rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["poisson", "sampling"])
+def test_failed_samples_are_never_dropped(method):
+    omega = np.where(np.arange(1000) < 10, np.nan, 12.46)[:, None]
+    arguments = ModalResponse(omega, 0.05, [1.0]), PSD, 0.06, 10
+    with pytest.raises(AnalysisError, match="10 of 1,000 samples"):
+        passage_probability(*arguments, method=method)
+    with pytest.warns(ReliabilityWarning, match="count as failures"):
+        counted, bounded = (
+            passage_probability(*arguments, method=method, on_error=choice, seed=1)
+            for choice in ("failure", "bounds")
+        )
+    assert counted.pf == bounded.pf == approx(0.01, rel=1e-4)
+    assert bounded.interval[0] < 2e-7 < 0.004 < counted.interval[0] < 0.01 < counted.interval[1]
+
+
+@pytest.mark.parametrize("method", ["poisson", "vanmarcke", "sampling"])
+def test_a_response_that_does_not_move_adds_nothing_and_alone_warns(method):
+    still, options = ModalResponse([12.46], 0.05, [0.0]), {"method": method, "seed": 1}
+    both = passage_probability({"still": still, "portal": PORTAL}, PSD, 0.04, 10, **options)
+    assert both.pf == approx(passage_probability(PORTAL, PSD, 0.04, 10, **options).pf)
+    with pytest.warns(ReliabilityWarning, match="response is zero"):
+        assert passage_probability(still, PSD, 0.04, 10, **options).pf == 0
+
+
+def test_poisson_warns_of_a_duration_too_short_for_it():
+    with pytest.warns(ReliabilityWarning, match="hardly a cycle"):
+        passage_probability(PORTAL, PSD, 0.04, 0.01, method="poisson")
+
+
+def test_checks_have_a_row_for_each_case_and_sampling_decides():
+    options = CHECK | {"limit": [0.01, 0.015], "duration": [10, 20], "storey": "1", "cov": 0.02}
+    checks = dynamics.drift_checks("drift", PORTAL, PSD, barriers=(2, 1), **options)
+    assert len(checks.where(structure="nominal", storey="1")) == 2 * 2 * 4
+    assert {check.method for check in checks.where(headline=True)} == {"sampling"}
+    assert checks.governing.name == "drift, 1 % in 20 s"
+    assert checks.governing.pf == approx(9.37e-3, rel=0.07)
+    [published] = checks.where(limit=0.015, duration=10, barriers=1)
+    assert published.pf == approx(7.870e-8, rel=1e-3)
+
+
+def test_shared_histories_serve_durations_far_apart():
+    """From an instant, which fails only by starting outside, to near certainty."""
+    options = CHECK | {"limit": 0.0075, "duration": [0.001, 10, 200], "methods": "sampling"}
+    instant, usual, long = dynamics.drift_checks("drift", PORTAL, PSD, **options)
+    assert instant.pf == approx(2 * ndtr(-30 / 9.6449), rel=0.15)
+    assert usual.pf == approx(0.1438, rel=0.15)
+    # The published 10 s and 20 s values give the decay of the survival.
+    assert 1 - long.pf == approx((1 - 0.1438) * ((1 - 0.2617) / (1 - 0.1438)) ** 19, abs=0.025)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"limit": 1}, "1 % is 0.01"),
+        ({"duration": []}, "duration must be a number"),
+        ({"height": {"storey 1": 3.0}}, "no height for the response 'storey 2'"),
+        ({"height": [3.0, 3.0, 3.0]}, "a dict"),
+        ({"methods": ["samplng"]}, "did you mean 'sampling'"),
+        ({"method": "poisson"}, "did you mean 'methods'"),
+        ({"envelop": np.ones_like}, "did you mean 'envelope'"),
+        ({"methods": ["equivalent_extreme"]}, "sample axis"),
+        ({"barriers": 0}, "1 or 2"),
+        ({"cov": 5}, "5 % is 0.05"),
+        ({"n": 10.5}, "whole number"),
+        ({"on_error": "drop"}, "'failure'"),
+        ({"responses": [PORTAL]}, "dict, by name"),
+    ],
+)
+def test_bad_input_is_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        dynamics.drift_checks(
+            "drift", **{"responses": drifts(BUILDING), "psd": PSD} | CHECK | change
+        )

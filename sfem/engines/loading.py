@@ -1,7 +1,9 @@
 """Makes OpenSeesPy importable and quiet, and turns what it prints into errors that say why."""
 
+import atexit
 import ctypes
 import io
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, suppress
@@ -20,22 +22,23 @@ class _Preparer:
     def find_spec(name: str, path: Any = None, target: Any = None) -> None:
         if name == "openseespylinux" and (spec := PathFinder.find_spec(name)) and spec.origin:
             with suppress(OSError):  # the import that follows reports it
-                _prepare(Path(spec.origin).parent)
+                _load_libraries(Path(spec.origin).parent)
 
 
-@cache
-def _prepare(wheel: Path) -> None:
+def _load_libraries(wheel: Path) -> None:
     try:
         ctypes.CDLL(str(wheel / "opensees.so"))
     except OSError:
         # The 3.7 wheel's LAPACK cannot find the libraries beside it, unless they are already in.
         for library in ("libquadmath.so.0", "libblas.so.3"):
             ctypes.CDLL(str(wheel / "lib" / library))
-        ctypes.CDLL(str(wheel / "opensees.so"))
-    # A destructor of the library prints "Process 0 Terminating". C exit handlers run last in,
-    # first out, and only after Python has said its last, so this one silences nothing of Python's.
-    libc = ctypes.CDLL(None)
-    libc["__cxa_atexit"](libc.close, ctypes.c_void_p(2), None)
+
+
+@atexit.register
+def _silence() -> None:
+    """OpenSees would print "Process 0 Terminating" as the interpreter ends."""
+    if log_to := getattr(sys.modules.get("openseespy.opensees"), "logFile", None):
+        log_to(os.devnull, "-noEcho")
 
 
 if sys.platform == "linux":

@@ -12,6 +12,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _PLAIN = {
     "\ufeff": "",
     "\u200b": "",
@@ -30,14 +31,23 @@ def decode_lines(data: bytes) -> list[str]:
     never a digit or a separator.
     """
     text = _decode(data).rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z; some copies pad it
-    if "\0" in text:
-        raise RecordError("the file is binary or damaged, not text; export it again as text")
-    if not text.isascii():
-        for fancy, plain in _PLAIN.items():
-            text = text.replace(fancy, plain)
+    if len(_CONTROL.findall(text, 0, 4096)) > 200:
+        raise RecordError("the file is binary, not text; unpack it, or export it again as text")
+    text = text.replace(
+        "\0", "\ufffd"
+    )  # harmless in a name, and never taken for a blank or a digit
+    text = plain(text)
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
     return text.removesuffix("\n").split("\n")
+
+
+def plain(text: str) -> str:
+    """The text with ordinary spaces and minus signs, and without invisible marks."""
+    if not text.isascii():
+        for typographic, ordinary in _PLAIN.items():
+            text = text.replace(typographic, ordinary)
+    return text
 
 
 def _decode(data: bytes) -> str:

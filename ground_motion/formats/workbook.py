@@ -27,7 +27,9 @@ def read_sheets(data: bytes) -> dict[str, Rows]:
     except (RecordError, MemoryError, ImportError):
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
-        raise RecordError(f"the workbook is damaged or cut short ({error}); save it again") from error
+        raise RecordError(
+            f"the workbook is damaged or cut short ({error}); save it again"
+        ) from error
 
 
 def _check_archive(data: bytes) -> None:

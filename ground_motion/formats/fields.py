@@ -1,0 +1,21 @@
+"""Headers with a "name: value" field to a line."""
+
+from collections.abc import Sequence
+
+from ground_motion.formats.numerals import find_number, line_numbers
+
+
+class Fields:
+    """The fields above the first row of numbers, which is line `end` (from 0)."""
+
+    def __init__(self, lines: Sequence[str]) -> None:
+        self.end = next((i for i, line in enumerate(lines) if line_numbers(line)), len(lines))
+        pairs = (line.partition(":") for line in lines[: self.end])
+        self._values = {name.strip().upper(): value.strip() for name, _, value in pairs}
+
+    def text(self, start: str) -> str:
+        """The value of the first field whose name starts so, or ""."""
+        return next((value for name, value in self._values.items() if name.startswith(start)), "")
+
+    def number(self, start: str) -> float | None:
+        return find_number(r"^#(?!\S)", self.text(start))

@@ -1,0 +1,37 @@
+"""NIED's K-NET and KiK-net (Japan): seventeen lines of header, then counts."""
+
+import re
+from collections.abc import Sequence
+
+from ground_motion.formats.channel import Channel, Options, acceleration_scale
+from ground_motion.formats.numerals import block, damaged_header, find_number
+
+# KiK-net numbers its channels; as in its file names, 1 is the borehole and 2 the surface.
+_KIK_NET = {"1": "NS1", "2": "EW1", "3": "UD1", "4": "NS2", "5": "EW2", "6": "UD2"}
+
+
+def recognises(head: str) -> bool:
+    return bool(re.search(r"^Origin Time", head, re.M) and re.search(r"^Station Lat\.", head, re.M))
+
+
+def read(lines: Sequence[str], options: Options) -> list[Channel]:
+    end = next((i + 1 for i, line in enumerate(lines[:60]) if line.startswith("Memo")), 0)
+    header = "\n".join(lines[:end])
+    rate = find_number(r"^Sampling Freq\S*\s+#\s*(?:Hz|$)", header)
+    duration = find_number(r"^Duration Time\S*\s+#", header)
+    full_scale = find_number(r"^Scale Factor\s+#\s*\(", header)
+    full_count = find_number(r"^Scale Factor.*\)\s*/\s*#\s*$", header)
+    units = re.search(r"^Scale Factor.*?\((.*)\)", header, re.MULTILINE)
+    if not (rate and duration and full_scale and full_count and units):
+        raise damaged_header("a K-NET", "the rate, the duration, the scale factor or the memo line")
+    counts = block(lines, range(end, len(lines)), round(rate * duration, 0))
+    direction = "".join(re.findall(r"^Dir\.[ \t]+(\S+)", header, re.MULTILINE))
+    return [
+        Channel(
+            (counts - counts.sum() / max(1, counts.size)) * full_scale / full_count,
+            1 / rate,
+            acceleration_scale(units[1]),
+            _KIK_NET.get(direction, direction),
+            find_number(r"^Max\. Acc\..*\)\s+#", header),
+        )
+    ]

@@ -1,0 +1,37 @@
+"""PEER AT2: a few lines of text, a card with NPTS and DT, then the values along the rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ground_motion.formats.channel import Channel, Options
+from ground_motion.formats.columns import read_table
+from ground_motion.formats.numerals import damaged_header
+from ground_motion.formats.table import find_table
+
+
+def recognises(head: str) -> bool:
+    return bool(re.search(r"\bNPTS\b", head, re.I) and re.search(r"\bDT\b", head, re.I))
+
+
+def read(lines: Sequence[str], options: Options) -> list[Channel]:
+    """People rewrap these files and pass them through spreadsheets, so any table will do."""
+    table = find_table(lines)
+    header, channels = read_table(table, options)
+    if header.count is None:
+        raise damaged_header("a PEER AT2", "the count after NPTS")
+    return [
+        replace(
+            channel,
+            dt=channel.dt or header.dt,
+            scale=channel.scale or header.scale,
+            name=_component(table.header) if len(channels) == 1 else channel.name,
+        )
+        for channel in channels
+    ]
+
+
+def _component(header: list[str]) -> str:
+    """The second line ends with it: "event, date, station, component (remark)"."""
+    match = re.search(r",\s*([^\s,()]+)\s*(?:\([^()]*\)\s*)?$", "".join(header[1:2]).rstrip())
+    return match[1] if match else ""

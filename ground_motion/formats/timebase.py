@@ -1,0 +1,56 @@
+"""Tells a column of times from a column of motion, and finds its step."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground_motion.errors import RecordError
+from ground_motion.formats.channel import Values
+
+
+def runs_one_way(column: Values) -> bool:
+    """Whether the column climbs or falls nearly throughout, as no acceleration does."""
+    steps = np.diff(column)
+    fewer, more = sorted((np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)))
+    return bool(more > 9 * fewer and 5 * more > steps.size)
+
+
+def is_even(times: Values) -> bool:
+    """Whether the times rise in equal steps, but for the rounding of their last digit."""
+    if times.size < 2 or (step := _mean_step(times)) <= 0:
+        return False
+    rounding = _resolution(times)
+    # Rounding as coarse as half a step could hide a lost row, so it excuses nothing.
+    slack = 1.001 * rounding if 0.02 * step < rounding < 0.45 * step else 0.02 * step
+    return bool(max(_drift(times), np.abs(np.diff(times) - step).max()) <= slack)
+
+
+def even_step(times: Values, indices: NDArray[np.int64]) -> float:
+    """The step of the times, which stand on the lines numbered `indices` (from 0)."""
+    if not is_even(times):
+        steps = np.diff(times)
+        usual = np.median(steps)
+        worst = int(np.abs(steps - usual).argmax())
+        raise RecordError(
+            f"the time is uneven or has a gap: at line {indices[worst + 1] + 1} it goes from "
+            f"{times[worst]:.10g} to {times[worst + 1]:.10g}, where the usual step is {usual:.6g}; "
+            "resample the record to even, rising times, or, if they are only rounded, delete the "
+            "time column and give dt="
+        )
+    step = _mean_step(times)
+    for round_step in (float(f"{step:.3g}"), 1 / max(1.0, float(np.rint(1 / step)))):
+        if abs(round_step - step) * (times.size - 1) <= _drift(times):
+            return round_step
+    return float(f"{step:.13g}")
+
+
+def _mean_step(times: Values) -> float:
+    return float(times[-1] - times[0]) / (times.size - 1)
+
+
+def _drift(times: Values) -> float:
+    return float(np.abs(times - np.linspace(times[0], times[-1], times.size)).max())
+
+
+def _resolution(times: Values) -> float:
+    """The unit of the last decimal that the times use."""
+    return next((10.0**-d for d in range(7) if np.array_equal(times, times.round(d))), 0.0)

@@ -1,0 +1,44 @@
+"""Real files, against the counts, steps and peaks that their manifest gives independently."""
+
+import pytest
+
+import ground_motion as gm
+from tests.shared import SHARED, needs_shared, shared_json
+
+pytestmark = needs_shared
+
+FILES = (shared_json("records/manifest.json") or {"files": []})["files"]
+
+
+def files(expect):
+    return [pytest.param(entry, id=entry["path"]) for entry in FILES if entry["expect"] == expect]
+
+
+def told(entry):
+    first = entry["channels"][0]
+    known = {
+        "dt": {"dt": first["dt"]},
+        "units": {"units": first["units_in_file"]},
+        "no time column": {"layout": "columns"},
+        "sensitivity (StationXML)": {"inventory": SHARED / "records/mseed_sac/CI.CLC.xml"},
+    }
+    return {key: value for need in entry["must_be_told"] for key, value in known[need].items()}
+
+
+@pytest.mark.filterwarnings(
+    "error", "ignore:.*does not name its quantity", "ignore::DeprecationWarning"
+)
+@pytest.mark.parametrize("entry", files("read"))
+def test_every_channel_has_its_count_step_and_peak(entry):
+    records = gm.read_all(SHARED / "records" / entry["path"], **told(entry))
+    assert len(records) == len(entry["channels"])
+    for record, truth in zip(records, entry["channels"], strict=True):
+        assert record.acceleration.size == truth["npts"]
+        assert record.dt == truth["dt"]
+        assert record.pga == pytest.approx(truth["pga"], rel=1e-5)
+
+
+@pytest.mark.parametrize("entry", files("refuse"))
+def test_other_quantities_are_refused_whatever_the_user_says(entry):
+    with pytest.raises(gm.RecordError, match=r"(displacement|response spectrum), not acceleration"):
+        gm.read_all(SHARED / "records" / entry["path"], dt=0.01, units="g")

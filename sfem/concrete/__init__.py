@@ -2,6 +2,13 @@
 
 from sfem.concrete.columns import column_utilisation
 from sfem.concrete.flexure import flexural_resistance
+from sfem.concrete.members import check_beams
 from sfem.concrete.shear import shear_resistance, strut_resistance
 
-__all__ = ["column_utilisation", "flexural_resistance", "shear_resistance", "strut_resistance"]
+__all__ = [
+    "check_beams",
+    "column_utilisation",
+    "flexural_resistance",
+    "shear_resistance",
+    "strut_resistance",
+]

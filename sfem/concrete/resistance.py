@@ -1,5 +1,6 @@
 """The beam formulas applied to an RCSection, in sagging or in hogging."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from sfem.arrays import Floats
@@ -49,3 +50,18 @@ def section_shear(section: RCSection, sense: str, **options: Any) -> Floats:
         ties = section.stirrups
         web |= {"Av": ties.area, "s": ties.spacing, "fyt": section.stirrup_fy}
     return shear_resistance(**web, fc=section.fc, **options)
+
+
+def beam_resistances(
+    sections: Mapping[str, RCSection], code: str, formula: str
+) -> dict[tuple[str, str, str], float]:
+    """The nominal resistance by (member, mode, sense), worked out once for equal sections."""
+    known: dict[RCSection, dict[tuple[str, str], float]] = {}
+    for section in sections.values():
+        if section not in known:
+            known[section] = {}
+            for sense in SENSES:
+                moment = section_flexure(section, sense, code=code, formula=formula)
+                known[section]["flexure", sense] = float(moment)
+                known[section]["shear", sense] = float(section_shear(section, sense, code=code))
+    return {(m, *key): value for m, s in sections.items() for key, value in known[s].items()}

@@ -1,0 +1,162 @@
+"""From a table of forces by load case to dead and live effects side by side at each station."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sfem.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EFFECTS = ["moment", "shear", "axial"]
+
+# A load factor before a case's name, as in "1.2D+1.6L", or a name that programs give combinations.
+_FACTORED = re.compile(
+    r"^\d[.,]\d+\s*[*x(]?\s*[a-z]|\+\s*\d[.,]\d|^(comb|envel|dcon|udcon|dstl|uls)", re.IGNORECASE
+)
+_NOT_STATIC = re.compile("mod|spec|hist|buck|mov|steady|psd", re.IGNORECASE)
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """The first few names, quoted, for a message."""
+    quoted = [repr(str(name)) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def force_table(forces: Any) -> pd.DataFrame:
+    """A checked copy of `forces`, with the optional columns filled in."""
+    import pandas as pd
+
+    if not isinstance(forces, pd.DataFrame | dict):
+        raise InputError(
+            "give forces as a DataFrame or a dict of columns; read_forces reads a file"
+        )
+    table = pd.DataFrame(forces).reset_index(drop=True)
+    if missing := [name for name in ("member", "case", "moment", "shear") if name not in table]:
+        raise InputError(f"the forces have no column {listed(missing)}")
+    if table.empty:
+        raise InputError("the forces have no rows")
+    optional = {
+        "station": "",
+        "axial": 0.0,
+        "label": "",
+        "kind": "beam",
+        "case_type": "",
+        "step": "",
+    }
+    table = table.assign(**{name: value for name, value in optional.items() if name not in table})
+    for name in ("member", "case", "station", *EFFECTS):
+        if name in EFFECTS:
+            table[name] = pd.to_numeric(table[name], errors="coerce").astype(float)
+        bad = ~np.isfinite(table[name]) if name in EFFECTS else table[name].isna()
+        if bad.any():
+            row = table[bad].iloc[0]
+            raise InputError(f"member {row['member']!r}, case {row['case']!r} has no valid {name}")
+    if table["station"].dtype.kind == "f":
+        table["station"] = table["station"].round(6)
+    return table.astype({"member": str, "case": str})
+
+
+def match_cases(
+    table: pd.DataFrame, dead: str | Sequence[str], live: str | Sequence[str]
+) -> tuple[list[str], list[str], list[str]]:
+    """The dead and the live cases, in lower case, and the names of the cases left unused."""
+    cases = table.drop_duplicates("case")
+    types = {name: str(kind) for name, kind in zip(cases["case"], cases["case_type"], strict=True)}
+    known = {_fold(name): name for name in types}
+    chosen = []
+    for role, given in (("dead", dead), ("live", live)):
+        if not isinstance(given, str | list | tuple):
+            raise InputError(f"{role} is {given!r}: give a case's name, or a list of names")
+        names = [given] if isinstance(given, str) else list(given)
+        for name in names:
+            if _fold(name) not in known:
+                raise _missing_case(role, name, types)
+            _require_load_case(known[_fold(name)], types[known[_fold(name)]])
+        chosen.append([_fold(name) for name in names])
+    used = [*chosen[0], *chosen[1]]
+    if not used or len(set(used)) < len(used):
+        raise InputError("name at least one load case, and each only once, as dead or as live")
+    return chosen[0], chosen[1], [name for key, name in known.items() if key not in used]
+
+
+def _fold(name: object) -> str:
+    return " ".join(str(name).casefold().split())
+
+
+def _is_combination(name: str, kind: str) -> bool:
+    return "comb" in kind.lower() if kind else bool(_FACTORED.search(name))
+
+
+def _missing_case(role: str, name: str, types: dict[str, str]) -> InputError:
+    static = [case for case, kind in types.items() if not _NOT_STATIC.search(kind)]
+    combinations = [case for case in static if _is_combination(case, types[case])]
+    if combinations and combinations == static:
+        return _factored(combinations)
+    cure = f"name it with {role}= (--{role})"
+    if role == "live":
+        cure += ", or say that there is none with live=[] (--no-live)"
+    return InputError(f"the forces have no {role} case {name!r}, only {listed(types, 20)}: {cure}")
+
+
+def _factored(names: list[str]) -> InputError:
+    return InputError(
+        f"the forces of {listed(names)} are factored combinations, in which dead and live load "
+        "cannot be told apart: export the unfactored load cases"
+    )
+
+
+def _require_load_case(name: str, kind: str) -> None:
+    if _is_combination(name, kind):
+        raise _factored([name])
+    if _NOT_STATIC.search(kind):
+        raise InputError(f"case {name!r} is of type {kind}: dead and live load need static cases")
+
+
+def side_by_side(table: pd.DataFrame, cases: list[str]) -> pd.DataFrame:
+    """Rows by (member, station, turn) and columns by (effect, case), for the named cases.
+
+    `turn` counts the rows that share a station, as on the two sides of a point load.
+    """
+    members = table["member"].unique()
+    table = table.assign(case=table["case"].map(_fold))
+    table = table[table["case"].isin(cases)]
+    place = ["member", "case", "station"]
+    table = _one_step(table.assign(turn=table.groupby([*place, "step"], sort=False).cumcount()))
+    if len(twice := table[(table["turn"] > 0) & (table["station"] == "")]):
+        raise InputError(
+            f"member {twice['member'].iloc[0]!r} has several rows of case "
+            f"{twice['case'].iloc[0]!r}: add a station column, or give each member its own name"
+        )
+    if idle := sorted(set(members) - set(table["member"])):
+        raise InputError(f"member {listed(idle)} has no forces in case {listed(cases)}")
+    wide = table.set_index(["member", "station", "turn", "case"])[EFFECTS].unstack("case")
+    wide = wide.reindex(columns=[(effect, case) for effect in EFFECTS for case in cases])
+    # A case with no point load there has one row, which holds on both sides.
+    wide = wide.groupby(level=["member", "station"], sort=False).ffill()
+    if (gaps := np.argwhere(wide["moment"].isna().to_numpy())).size:
+        (member, station, _), case = wide.index[gaps[0, 0]], cases[gaps[0, 1]]
+        where = "" if station == "" else f" at station {station}"
+        raise InputError(
+            f"member {member!r} has no forces in case {case!r}{where}: every case needs the same "
+            "members and stations, with zeros where it has no effect"
+        )
+    return wide
+
+
+def _one_step(table: pd.DataFrame) -> pd.DataFrame:
+    """A nonlinear case is printed as Max and Min, which agree if it has a single step."""
+    key = ["member", "case", "station", "turn"]
+    distinct = table.drop_duplicates([*key, *EFFECTS])
+    if len(differing := distinct[distinct.duplicated(key)]):
+        raise InputError(
+            f"case {differing['case'].iloc[0]!r} is an envelope or has several steps: "
+            "export its last step alone"
+        )
+    return distinct

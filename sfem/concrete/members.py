@@ -1,0 +1,184 @@
+"""The reliability of beams in flexure and shear, from their nominal forces and sections."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from sfem.checks import Check, Checks
+from sfem.concrete.arguments import choose
+from sfem.concrete.assignment import assign_sections, beams_only, labels_of
+from sfem.concrete.cases import force_table, listed, match_cases, side_by_side
+from sfem.concrete.margins import factors, form_beta, fosm_beta
+from sfem.concrete.resistance import SENSES, beam_resistances
+from sfem.diagnostics import warn
+from sfem.errors import InputError
+from sfem.frames.rc_section import RCSection
+from sfem.units import MPa
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_METHODS = {"fosm": fosm_beta, "form": form_beta}
+_MODES = {"flexure": "moment", "shear": "shear"}
+
+
+def check_beams(
+    forces: Any,
+    sections: Mapping[str, RCSection],
+    *,
+    target: float = 3.75,
+    method: str | Sequence[str] = ("fosm", "form"),
+    code: str = "aci",
+    formula: str = "strain",
+    dead: str | Sequence[str] = "dead",
+    live: str | Sequence[str] = "live",
+    skip: str | Sequence[str] = (),
+    bias: Mapping[str, float] | None = None,
+    cov: Mapping[str, float] | None = None,
+    sd: str = "mean",
+) -> Checks:
+    """A check for each member, mode ("flexure", "shear") and method, at its governing station.
+
+    `forces` is a table with columns member, case, moment [N m, sagging positive], shear [N] and,
+    if a member has several rows, station. The `dead` cases add with their signs; each `live` case
+    counts only where it does harm. Where both methods are asked for, FORM gives the verdict.
+
+    `bias` and `cov` change the published statistics of "flexure", "shear", "dead" and "live".
+    `sd` says whether a COV multiplies the "mean" or, as in Hasyim (2025), the "nominal" value.
+    """
+    methods = _methods(method)
+    choose("formula", formula, ("strain", "yielded"))
+    if not isinstance(target, int | float) or not np.isfinite(target):
+        raise InputError(f"target is {target!r}: give a number for beta")
+    laws = factors(bias, cov, sd)
+    table, left_out = beams_only(force_table(forces), skip)
+    dead, live, unused = match_cases(table, dead, live)
+    labels = labels_of(table)
+    assigned, spare = assign_sections(labels, sections)
+    wide = side_by_side(table, [*dead, *live])
+    resistances = beam_resistances(assigned, code, formula)
+    general = [f"load cases left out of every beta: {listed(unused, 20)}"] if unused else []
+    axial = _axial_doubts(wide["axial"], dead, live, assigned)
+    found = {}
+    for mode in _MODES:
+        places = _places(wide, mode, dead, live, resistances)
+        terms = places[["resistance", "dead", "live"]].to_numpy().T
+        for name in methods:
+            places["beta"] = _METHODS[name]([laws[mode], laws["dead"], laws["live"]], terms)
+            weakest = places.sort_values("beta", kind="stable").drop_duplicates("member")
+            for row in weakest.to_dict("records"):
+                member = row["member"]
+                doubts = [*_doubts(row, assigned[member], code), *axial.get(member, []), *general]
+                headline = name == "form" or len(methods) == 1
+                found[member, mode, name] = _check(row, name, target, headline, labels, doubts)
+    checks = Checks(found[m, mode, name] for m in labels for mode in _MODES for name in methods)
+    warn([*left_out, *spare, *general, *_summary(checks, general)])
+    return checks
+
+
+def _methods(method: str | Sequence[str]) -> list[str]:
+    methods = list(method) if isinstance(method, list | tuple) and method else [method]
+    for name in methods:
+        choose("method", name, _METHODS)
+    return list(dict.fromkeys(map(str, methods)))
+
+
+def _places(
+    wide: pd.DataFrame,
+    mode: str,
+    dead: list[str],
+    live: list[str],
+    resistances: Mapping[Any, float],
+) -> pd.DataFrame:
+    """Every station and direction that may govern, with loads positive in that direction."""
+    import pandas as pd
+
+    effects = _without_rounding(wide[_MODES[mode]])
+    moments = _without_rounding(wide["moment"]).sum(axis=1).to_numpy()
+    place = wide.index.to_frame(index=False)[["member", "station"]].assign(mode=mode)
+    sides = []
+    for sign, sense in zip((1, -1), SENSES, strict=True):
+        side = place.assign(
+            sense=sense if mode == "flexure" else np.where(moments < 0, "hogging", "sagging"),
+            dead=sign * effects[dead].to_numpy().sum(axis=1) + 0.0,
+            # A live load may be absent, so one that relieves earns no credit.
+            live=np.maximum(sign * effects[live].to_numpy(), 0).sum(axis=1) + 0.0,
+        )
+        sides.append(side)
+    places = pd.concat(sides, ignore_index=True)
+    loaded = (places["dead"] > 0) | (places["live"] > 0)
+    places = places[loaded | ~loaded.groupby(places["member"]).transform("any")]
+    places = places.sort_values(["dead", "live"], ascending=False, kind="stable")
+    # With the same resistance, a place with less of both loads than another cannot govern.
+    group = [places["member"], places["sense"]]
+    most_live = places["live"].groupby(group).cummax().groupby(group).shift(fill_value=-1.0)
+    places = places[places["live"] > most_live]
+    keys = zip(places["member"], places["mode"], places["sense"], strict=True)
+    return places.assign(resistance=[resistances[key] for key in keys])
+
+
+def _without_rounding(effects: pd.DataFrame) -> pd.DataFrame:
+    """Zero for the -1e-13 that solvers leave at a pin, where there may be no bars to resist it."""
+    size = effects.abs()
+    largest = size.max(axis=1).groupby(level="member").transform("max")
+    return effects.mask(size.le(np.maximum(1e-6 * largest, 1e-6), axis=0), 0.0)
+
+
+def _check(
+    row: dict[str, Any],
+    method: str,
+    target: float,
+    headline: bool,
+    labels: Mapping[str, str],
+    doubts: list[str],
+) -> Check:
+    member, beta = row["member"], row["beta"]
+    details = {"member": member} | ({"label": labels[member]} if labels[member] else {})
+    details |= {key: row[key] for key in ("mode", "sense", "station", "resistance", "dead", "live")}
+    if row["station"] == "":
+        del details["station"]
+    name, pf = f"{member} {row['mode']}", float(ndtr(-beta))
+    return Check(name, method, beta, pf, target, headline, None, tuple(doubts), details)
+
+
+def _doubts(row: dict[str, Any], section: RCSection, code: str) -> list[str]:
+    if row["mode"] == "flexure":
+        bare = row["resistance"] == 0 and max(row["dead"], row["live"]) > 0
+        return [f"no bars resist the {row['sense']} moment"] if bare else []
+    if (ties := section.stirrups) is None:
+        return ["there are no stirrups, so shear failure is brittle"]
+    least = MPa / 3 if code == "aci" else 0.08 * np.sqrt(section.fc * MPa)
+    if ties.area * section.stirrup_fy < least * section.width * ties.spacing:
+        return ["the stirrups are below the code's minimum, so shear failure is brittle"]
+    if ties.spacing > 0.75 * section.depth:
+        return ["the stirrups are so far apart that a crack may miss them, yet they are counted"]
+    return []
+
+
+def _axial_doubts(
+    axial: pd.DataFrame, dead: list[str], live: list[str], sections: Mapping[str, RCSection]
+) -> dict[str, list[str]]:
+    """For members with compression past 0.1 fc Ag, or tension that takes 5 % of the steel."""
+    sustained = axial[dead].sum(axis=1)
+    pushed = -(sustained + axial[live].clip(upper=0).sum(axis=1)).groupby(level="member").min()
+    pulled = (sustained + axial[live].clip(lower=0).sum(axis=1)).groupby(level="member").max()
+    doubts = {}
+    for member, push, pull in zip(pushed.index, pushed, pulled, strict=True):
+        section = sections[member]
+        steel = sum(bar.area for bar in section.bars) * section.fy
+        if push > 0.1 * section.fc * section.width * section.depth or pull > 0.05 * steel + 1:
+            doubts[member] = ["the axial force is too large for a beam, yet beta leaves it out"]
+    return doubts
+
+
+def _summary(checks: Checks, general: list[str]) -> list[str]:
+    """Each kind of doubt once, with the members that it concerns."""
+    members: dict[str, dict[str, None]] = {}
+    for check in checks:
+        for doubt in check.warnings:
+            members.setdefault(doubt, {})[check.details["member"]] = None
+    return [f"{listed(names)}: {doubt}" for doubt, names in members.items() if doubt not in general]

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from ground_motion.errors import RecordError
-from sfem.cli import fit, models, run
+from sfem.cli import fit, members, models, run
 from sfem.errors import AnalysisError, InputError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, fit.fit, models.new, models.models):
+for command in (run.run, fit.fit, members.members, models.new, models.models):
     app.command()(command)
 
 

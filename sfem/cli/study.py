@@ -25,9 +25,7 @@ def load(path: Path) -> Callable[..., Any]:
         code = compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True)
     except (SyntaxError, ValueError) as error:
         raise InputError(f"{path} is not a Python file that can run: {error}") from None
-    sys.path.insert(
-        0, str(path.resolve().parent)
-    )  # as for a script, its neighbours can be imported
+    sys.path.insert(0, str(path.resolve().parent))  # as for a script, to import its neighbours
     sys.modules[module.__name__] = module
     cloudpickle.register_pickle_by_value(module)  # workers cannot import it by this name
     exec(code, vars(module))

@@ -33,4 +33,6 @@ def canvas(
 
 def literal(name: object) -> str:
     """A user's name as a label: Matplotlib would read a pair of dollar signs as mathematics."""
-    return str(name).replace("$", r"\$")
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in str(name)).replace(
+        "$", r"\$"
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from sfem.checks import Check, Checks
 from sfem.errors import InputError
 from sfem.report.canvas import BLUE, GREY, RED, canvas, literal
-from sfem.report.display import beta_text
+from sfem.report.display import beta_text, method_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +19,7 @@ _BARS = 40
 
 
 def plot_betas(checks: Iterable[Check]) -> Figure:
-    """A bar of beta for each check against its target, the weakest first; of many, the weakest 40."""
+    """A bar of beta for each check against its target, the weakest first, and 40 at most."""
     ranked = Checks(checks).weakest_first()
     if not ranked:
         raise InputError("there are no checks to plot")
@@ -27,7 +27,7 @@ def plot_betas(checks: Iterable[Check]) -> Figure:
     betas, targets = np.array([(check.shown_beta, check.target) for check in shown]).T
     furthest = np.max(np.abs(betas[np.isfinite(betas)]), initial=targets.max())
     methods = {check.method for check in shown}
-    names = [c.name if len(methods) == 1 else f"{c.name} ({c.method})" for c in shown]
+    names = [c.name if len(methods) == 1 else f"{c.name} ({method_text(c.method)})" for c in shown]
 
     figure, axes = canvas(height=1.1 + 0.19 * len(shown))
     rows = np.arange(len(shown))

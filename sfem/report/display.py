@@ -15,6 +15,8 @@ _UNIT_SIZES = {name: getattr(units, name) for name in units.__all__}
 _UNIT_SIZES |= {"kN m": units.kNm, "MN m": units.MN, "kN/m": units.kN, "%": 0.01}
 _UNIT_SIZES |= dict.fromkeys(["", "s", "Hz", "rad", "rad/s", "m/s", "m/s2", "N m", "1/year"], 1.0)
 
+_METHODS = {name: name.upper() for name in ("fosm", "form", "sorm")}
+_METHODS |= {"monte_carlo": "Monte Carlo", "poisson": "Poisson", "vanmarcke": "Vanmarcke"}
 _VERDICTS = {True: "meets", False: "MISSES", None: "undecided"}
 
 
@@ -49,7 +51,15 @@ def beta_text(check: Check) -> str:
 def pf_text(check: Check) -> str:
     if check.shown_beta != check.beta and check.interval:
         return f"< {check.interval[1]:.1e}"
-    return f"{check.pf:.2e}" if 0 < check.pf < 0.01 else f"{check.pf:.3g}"
+    return _probability(check.pf)
+
+
+def method_text(method: str) -> str:
+    return _METHODS.get(method, method.replace("_", " "))
+
+
+def _probability(pf: float) -> str:
+    return f"{pf:.2e}" if 0 < pf < 0.01 else f"{pf:.3g}"
 
 
 def responses_grid(responses: Mapping[str, Any], shown_in: Mapping[str, str]) -> Grid:
@@ -66,12 +76,12 @@ def checks_grid(checks: Checks) -> Grid:
     rows = [
         [
             check.name,
-            check.method,
+            method_text(check.method),
             pf_text(check),
-            "{:.1e} to {:.1e}".format(*check.interval) if check.interval else "",
+            " to ".join(map(_probability, check.interval or ())),
             beta_text(check),
             f"{check.target:g}",
-            _VERDICTS[check.passes],
+            _VERDICTS[check.passes] if check.headline else "(to compare)",
         ]
         for check in checks
     ]
@@ -107,6 +117,8 @@ def _method_labels(checks: Checks) -> list[str]:
             if differs and isinstance(value, str | int) and key != "calls":
                 telling[method][key] = None
     return [
-        ", ".join([c.method, *(f"{key} {c.details.get(key)}" for key in telling[c.method])])
+        ", ".join(
+            [method_text(c.method), *(f"{key} {c.details.get(key)}" for key in telling[c.method])]
+        )
         for c in checks
     ]

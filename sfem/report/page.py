@@ -38,7 +38,7 @@ def render(
         shown = len(headlines)
     return environment.from_string(template).render(
         document,
-        state=headlines[0].passes if headlines else None,
+        state=_state(headlines),
         weakest=_filled(display.checks_grid(Checks(headlines[:shown]))),
         others=_filled(display.checks_grid(Checks(headlines[shown:]))),
         methods=display.methods_grid(checks) if len(checks) > len(headlines) else None,
@@ -51,6 +51,14 @@ def render(
             [[a, b, number(rho)] for a, b, rho in document["correlation"]],
         ),
     )
+
+
+def _state(headlines: Checks) -> str:
+    """The verdict's colour. Green is kept for checks that all pass beyond doubt."""
+    if any(check.passes is False for check in headlines):
+        return "misses"
+    sure = all(check.passes and not check._straddles_target for check in headlines)
+    return "meets" if headlines and sure else "undecided"
 
 
 def _filled(grid: Grid) -> Grid:

@@ -12,10 +12,12 @@ _ROWS, _WARNINGS, _WIDTH = 20, 6, 100
 
 def render(document: Mapping[str, Any], checks: Checks, units: Mapping[str, str]) -> str:
     blocks = [paragraph(document["title"]), paragraph(document["verdict"])]
-    if headlines := weakest_headlines(checks):
-        rest = len(checks) - len(headlines[:_ROWS])
-        table = aligned(checks_grid(Checks(headlines[:_ROWS])))
-        blocks.append(table + _more(rest, "checks, stronger or for comparison,"))
+    listed = weakest_headlines(checks)
+    if len(checks) <= _ROWS:
+        listed += (check for check in checks if not check.headline)
+    if shown_checks := Checks(listed[:_ROWS]):
+        rest = _more(len(checks) - len(shown_checks), "checks, stronger or for comparison,")
+        blocks.append(aligned(checks_grid(shown_checks)) + rest)
     if document["responses"]:
         blocks.append(aligned(responses_grid(document["responses"], units)))
     if warnings := document["warnings"]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from sfem.checks import Checks
-from sfem.report.display import beta_text, pf_text, weakest_headlines
+from sfem.report.display import beta_text, method_text, pf_text, weakest_headlines
 
 
 def verdict(checks: Checks) -> str:
@@ -17,14 +17,14 @@ def verdict(checks: Checks) -> str:
     if misses:
         opening = f"Misses the target in {misses} of {count} checks."
     elif undecided:
-        opening = f"Undecided: too few samples to show the target in {undecided} of {count} checks."
+        opening = f"Undecided in {undecided} of {count} checks, for want of samples."
     else:
         opening = f"Meets the target in all {count} checks."
     if count == 1:
         opening = opening.split(" in ")[0] + "."
     return (
         f"{opening} Governing: {worst.name}, with beta {beta_text(worst)} "
-        f"(pf {pf_text(worst)}) against a target of {worst.target:g}, by {worst.method}."
+        f"(pf {pf_text(worst)}) against a target of {worst.target:g}, by {method_text(worst.method)}."
     )
 
 
@@ -36,7 +36,7 @@ def warnings_of(checks: Checks) -> list[str]:
         if check.headline and check._straddles_target:
             doubts.append("the target lies within the sampling error; more samples would settle it")
         for message in doubts:
-            carriers[message][f"{check.name} ({check.method})"] = None
+            carriers[message][f"{check.name} ({method_text(check.method)})"] = None
     return [f"{_some(list(names))}: {message}" for message, names in carriers.items()]
 
 

@@ -1,0 +1,54 @@
+"""A beam's resistance less its load, by FOSM, FORM and Monte Carlo (Samosir & Hasibuan 2025).
+
+Both variables are normal, so beta is exactly 50 / sqrt(20^2 + 30^2) = 1.38675.
+"""
+
+from typing import Any
+
+import sfem
+from sfem.report import plot_convergence, plot_histogram, plot_sensitivities
+from sfem.units import kNm
+
+VARIABLES = {
+    "R": sfem.Normal(mean=200 * kNm, sd=20 * kNm),
+    "S": sfem.Normal(mean=150 * kNm, sd=30 * kNm),
+}
+
+
+def margin(x: Any) -> Any:
+    return x.R - x.S
+
+
+def study(
+    samples: int = 100_000, seed: int = 1, target: float = 3.5, **running: Any
+) -> sfem.Report:
+    problem = sfem.Problem(VARIABLES, margin, vectorized=True)
+    fosm, form = sfem.fosm(problem), sfem.form(problem)
+    sampled = sfem.monte_carlo(problem, n=samples, seed=seed)
+    # One seed gives one set of samples, so these are the margins that Monte Carlo counted.
+    run = sfem.simulate(
+        VARIABLES, lambda x: {"margin": margin(x)}, n=samples, seed=seed, vectorized=True, **running
+    )
+
+    factor = fosm.central_safety_factor
+    checks = [
+        sfem.Check.of("bending", fosm, target=target, headline=False, central_safety_factor=factor),
+        sfem.Check.of("bending", form, target=target, sensitivities=form.sensitivities),
+        sfem.Check.of("bending", sampled, target=target, headline=False),
+    ]
+    exact = sfem.Normal(mean=fosm.mean, sd=fosm.sd)
+    return sfem.Report(
+        "A beam's resistance less its load",
+        checks,
+        run=run,
+        nominal={"margin": margin(sfem.nominal(VARIABLES))},
+        units={"margin": "kN m"},
+        notes=[f"The central safety factor, mean resistance over mean load, is {factor:.2f}."],
+        figures={
+            "The safety margin, with the part that fails": lambda: plot_histogram(
+                run.table["margin"], label="R - S", unit="kN m", fit=exact, margin=True
+            ),
+            "What drives failure": lambda: plot_sensitivities(form),
+            "Convergence of Monte Carlo": lambda: plot_convergence(sampled),
+        },
+    )

@@ -1,0 +1,105 @@
+import sys
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from sfem.cli import main
+from tests.command import sfem_command, sfem_json
+
+STUDY = """
+import os, warnings
+import sfem
+from neighbour import double
+
+def study(samples=40, seed=1, scale=1.0, limits=(1.0,), loud=False, **running):
+    print("chatter"); os.write(1, b"from a solver")
+    warnings.warn("a doubt of the user's")
+    variables = {"a": sfem.Normal(mean=3, sd=1)}
+    run = sfem.simulate(variables, lambda x: {"y": double(x.a)}, n=samples, seed=seed, **running)
+    result = sfem.form(sfem.Problem(variables, lambda x: x.a - scale * sum(limits)))
+    check = sfem.Check.of("a", result, target=1.5)
+    return sfem.Report("Mine", [check], run=run, nominal={"y": 6})
+"""
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own/neighbour.py").write_text("def double(a): return 2 * a")
+    (tmp_path / "own/mine.py").write_text(STUDY)
+    return tmp_path / "own/mine.py"
+
+
+@pytest.fixture
+def refusal(monkeypatch, capfd, tmp_path):
+    """The one line with which the command, run in this process, exits 2."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["sfem", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capfd.readouterr()
+        assert (stop.value.code, out) == (2, "")
+        [line] = err.splitlines()
+        return line
+
+    return run
+
+
+def test_a_users_file_with_settings_and_workers(study, tmp_path):
+    settings = ["--set", "scale=0.5", "--set", "limits=1,2", "--set", "loud=true"]
+    document = sfem_json("run", study, "--workers", 1, *settings, cwd=tmp_path)
+    assert document["checks"][0]["beta"] == approx(1.5)
+    assert document["warnings"] == ["a doubt of the user's"]
+    assert document["settings"]["loud"] is True
+    assert [path.name for path in tmp_path.iterdir()] == ["own"]
+
+
+def test_out_extends_a_run_and_refuses_another_study(study, tmp_path, refusal):
+    out = tmp_path / "out"
+    for samples in (40, 60):
+        sfem_json("run", study, "--workers", 0, "--samples", samples, "--out", out)
+    table = pd.read_csv(out / "samples.csv")
+    assert len(table) == 60
+    assert list(table.y) == approx(list(2 * table.a))
+    before = (out / "results.json").read_bytes()
+    assert "scale was 1.0 and is now 2" in refusal("run", study, "--set", "scale=2", "--out", out)
+    assert (out / "results.json").read_bytes() == before
+
+
+def test_a_copied_model_runs_and_earlier_results_are_kept(tmp_path, refusal):
+    assert sfem_command("new", "beam_margin", "b.py", cwd=tmp_path).returncode == 0
+    assert "exists already" in refusal("new", "beam_margin", "b.py")
+    (tmp_path / "results/b").mkdir(parents=True)
+    done = sfem_command("run", "b.py", "--samples", 2000, "--workers", 0, cwd=tmp_path)
+    assert "Misses the target" in done.stdout
+    assert (tmp_path / "results/b-2/report.html").is_file()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["run", "beam_margen"], "unknown model 'beam_margen' (did you mean 'beam_margin'?)"),
+        (["run", "absent.py"], "there is no file absent.py"),
+        (["new", "absent"], "unknown model 'absent'"),
+        (["run", "beam_margin", "--set", "targt=3"], "did you mean 'target'"),
+        (["run", "beam_margin", "--set", "target=high"], "target takes a number"),
+        (["run", "beam_margin", "--set", "target"], "NAME=VALUE"),
+        (["run", "beam_margin", "--engine", "batch"], "unknown setting 'engine'"),
+        (["run", "portal_frame", "--record", "absent.AT2"], "absent.AT2"),
+    ],
+)
+def test_bad_input_gets_one_message(arguments, cause, refusal):
+    assert cause in refusal(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [("a = 1", "no function `study`"), ("def study(): pass", "not a sfem.Report"), ("(", "Python")],
+)
+def test_a_file_that_is_no_study(source, cause, tmp_path, refusal):
+    (tmp_path / "odd.py").write_text(source)
+    assert cause in refusal("run", "odd.py")

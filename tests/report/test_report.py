@@ -1,0 +1,130 @@
+import csv
+import json
+import math
+import os
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+import sfem
+from sfem import Check, Checks, Report
+from sfem.report import plot_betas
+
+HOSTILE = "=1+1<script>alert(1)</script>$\\frac$\x1b[2J"
+
+
+def check(name, beta, **options):
+    return Check(name, "form", beta, stats.norm.sf(beta), 3.0, **options)
+
+
+def unresolved(bound):
+    return Check("none seen", "monte_carlo", math.inf, 0.0, 3.0, interval=(0.0, bound))
+
+
+def test_no_failure_among_few_samples_is_not_a_pass():
+    assert unresolved(0.01).passes is None
+    assert unresolved(1e-4).passes is True
+    assert repr(Report("t", [unresolved(0.01), check("b", 4)])).startswith("t\n\nUndecided")
+
+
+def test_the_weakest_headline_check_governs():
+    checks = Checks([check("a", 3.2), check("b", 2.5), check("c", 1.0, headline=False)])
+    assert checks.governing.name == "b"
+    assert list(checks.where(passes=False).table.name) == ["b", "c"]
+    verdict = Report("t", checks).as_dict()["verdict"]
+    assert verdict.startswith("Misses the target in 1 of 2 checks. Governing: b, with beta 2.50")
+
+
+def test_a_target_inside_the_sampling_error_is_flagged():
+    close = check("a", 3.05, interval=(5e-4, 2e-3))
+    assert "within the sampling error" in Report("t", [close]).as_dict()["warnings"][0]
+
+
+def test_failed_samples_and_statistics_reach_the_report():
+    variables = {"a": sfem.Uniform(low=0, high=1)}
+    with pytest.warns(sfem.ReliabilityWarning):
+        run = sfem.simulate(
+            variables, lambda x: {"y": x.a if x.a < 0.9 else math.nan}, n=4000, seed=1, workers=0
+        )
+    document = Report("t", [], run=run, nominal={"y": 0.5}).as_dict()
+    expected = {"nominal": 0.5, "mean": 0.45, "sd": 0.9 / 12**0.5}
+    assert document["responses"]["y"] == approx(expected, abs=0.01)
+    assert any("leave out" in warning for warning in document["warnings"])
+
+
+def test_users_text_stays_text(tmp_path):
+    checks = [check(HOSTILE, 2, warnings=(HOSTILE,), details={HOSTILE: HOSTILE}), unresolved(1e-4)]
+    report = Report(
+        HOSTILE,
+        checks,
+        figures={HOSTILE: lambda: plot_betas(checks)},
+        tables={HOSTILE: pd.DataFrame({HOSTILE: [HOSTILE]})},
+    )
+    assert "<script>" not in report.save(tmp_path).read_text(encoding="utf-8")
+    assert "<script>" not in report._repr_html_()
+    assert "\x1b" not in repr(report)
+    with (tmp_path / "checks.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert not any(cell.startswith("=") for row in csv.reader(file) for cell in row)
+    rows = json.loads((tmp_path / "results.json").read_bytes())["checks"]
+    assert (rows[0]["name"], rows[1]["beta"]) == (HOSTILE, None)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: check("a", math.nan), "give a number for beta"),
+        (lambda: Checks([check("a", 1)]).where(mood="shear"), "no check has 'mood'"),
+        (lambda: Report("t", [3.0]), "Check.of"),
+        (lambda: Report("t", [], figures={"f": 1}), "lambda"),
+        (lambda: Report("t", [], nominal={"y": 1}, units={"y": "furlong"}), "unknown unit"),
+    ],
+)
+def test_bad_input(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        make()
+
+
+CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
+
+MEASURE = """<script>onload = () => { document.title = JSON.stringify({
+  overflow: document.documentElement.scrollWidth - innerWidth,
+  height: document.documentElement.scrollHeight,
+  verdict: document.getElementById("verdict").getBoundingClientRect().bottom,
+  images: [...document.images].map(image => image.naturalWidth),
+  requests: performance.getEntriesByType("resource").length,
+  first: document.querySelector("td").textContent}) }</script>"""
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+def test_a_report_of_600_members_in_a_browser(tmp_path):
+    checks = [check(f"beam {i}", 2.5 + abs(i - 300) / 10) for i in range(600)]
+    page = Report("Tower", checks, figures={"Beta": lambda: plot_betas(checks)}).save(tmp_path)
+    # The page forbids scripts and requests; this copy allows both, to measure them.
+    probe = tmp_path / "probe.html"
+    source = page.read_text(encoding="utf-8")
+    probe.write_text(re.sub("<meta http-equiv.*>", lambda _: MEASURE, source), encoding="utf-8")
+
+    def chromium(*arguments):
+        flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+        flags += " disable-component-update disable-sync window-size=900,700"
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            flags += " no-sandbox"
+        command = [CHROMIUM, *(f"--{flag}" for flag in flags.split())]
+        command += [f"--user-data-dir={tmp_path / 'profile'}", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, timeout=180, check=True)
+
+    seen = json.loads(
+        re.search("<title>(.*?)</title>", chromium("--dump-dom", probe.as_uri()).stdout)[1]
+    )
+    assert (seen["first"], seen["requests"], seen["images"]) == ("beam 300", 0, [1275])
+    assert seen["overflow"] <= 0
+    assert seen["verdict"] < 300
+    assert seen["height"] < 3000  # the long table scrolls on a screen
+    chromium(f"--print-to-pdf={tmp_path / 'page.pdf'}", page.as_uri())
+    pages = len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes()))
+    assert 10 <= pages <= 20  # and prints whole, at 40 to 60 rows a page

@@ -3,7 +3,6 @@
 import atexit
 import ctypes
 import io
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, suppress
@@ -34,15 +33,21 @@ def _load_libraries(wheel: Path) -> None:
             ctypes.CDLL(str(wheel / "lib" / library))
 
 
-@atexit.register
 def _silence() -> None:
-    """OpenSees would print "Process 0 Terminating" as the interpreter ends."""
-    if log_to := getattr(sys.modules.get("openseespy.opensees"), "logFile", None):
-        log_to(os.devnull, "-noEcho")
+    """OpenSees writes "Process 0 Terminating" to C++'s std::cerr once Python has ended.
+
+    `std::cerr << (std::streambuf *) nullptr` turns that stream off, and leaves Python's alone.
+    """
+    if "openseespylinux.opensees" in sys.modules:
+        with suppress(OSError, AttributeError, ValueError):
+            library = ctypes.CDLL("libstdc++.so.6")
+            cerr = ctypes.byref(ctypes.c_char.in_dll(library, "_ZSt4cerr"))
+            library["_ZNSolsEPSt15basic_streambufIcSt11char_traitsIcEE"](cerr, None)
 
 
 if sys.platform == "linux":
     sys.meta_path.insert(0, _Preparer())
+    atexit.register(_silence)
 
 
 @cache

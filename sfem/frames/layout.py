@@ -52,7 +52,9 @@ class Layout:
     ends: NDArray[np.intp]  # (2, members)
     length: Array  # (members, n)
     axes: Array  # (local axis, global component, members, n): along, up, and lateral in 3D
-    sections: tuple[Section, ...]  # for their `detail`; `take` does not cut these down
+    sections: tuple[
+        Section, ...
+    ]  # as given, for what subclasses add; `take` does not cut these down
     properties: Array  # (PROPERTIES, members with a section, n)
     mass: Array  # (nodes, dofs, n), with that of the members
     nodal_loads: Array  # (nodes, dofs, cases, n)

@@ -1,7 +1,6 @@
 """Elastic cross-sections."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ class Section:
 
     `I` is for bending in the member's main plane, which holds the section's depth. A 3D frame also
     needs `I_lateral`, the torsion constant `J` (which may be zero) and the shear modulus `G`.
-    `detail` says what it is made of, for capacities and fibre models; linear analysis ignores it.
+    A subclass may add what the section is made of, for capacities and fibre models.
     """
 
     E: Floats
@@ -25,7 +24,6 @@ class Section:
     I_lateral: Floats = None
     J: Floats = None
     G: Floats = None
-    detail: Any = None
 
     @staticmethod
     def rectangle(*, width: Floats, depth: Floats, E: Floats, poisson: Floats = 0.2) -> "Section":

@@ -4,6 +4,7 @@ from sfem.dynamics.checks import drift_checks
 from sfem.dynamics.columns import from_columns, to_columns
 from sfem.dynamics.combination import combine_modes
 from sfem.dynamics.estimate import Passage
+from sfem.dynamics.linearised import form_checks
 from sfem.dynamics.modal import ModalResponse, modal_response
 from sfem.dynamics.moments import response_moments, response_psd
 from sfem.dynamics.passage import passage_probability
@@ -17,6 +18,7 @@ __all__ = [
     "combine_modes",
     "drift_checks",
     "first_passage",
+    "form_checks",
     "from_columns",
     "modal_response",
     "passage_probability",

@@ -41,9 +41,7 @@ def drift_checks(
     published studies: `barriers=(2, 1)` adds it for "poisson" and uses it for "equivalent_extreme".
     `details` go into every row. The other options are those of `passage_probability`.
     """
-    limits, durations = _listed("limit", limit), _listed("duration", duration)
-    if max(limits) >= 0.5:
-        raise InputError(f"limit is a ratio of the height, not {max(limits):g}: 1 % is 0.01")
+    limits, durations = cases(limit, duration)
     if numbers("target", target).ndim:
         raise InputError("target must be one beta")
     methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
@@ -61,16 +59,27 @@ def drift_checks(
         decides = headline and method == methods[0] != "equivalent_extreme" and count == 2
         results = shaking.passages(ratio * heights, durations, method, count, cov, n, seed)
         for seconds, result in zip(durations, results, strict=True):
-            several = len(limits) * len(durations) > 1
-            label = f"{name}, {100 * ratio:g} % in {seconds:.3g} s" if several else name
+            label = check_name(name, ratio, seconds, len(limits) * len(durations))
             row = details | {"limit": ratio, "duration": seconds, "barriers": count}
             checks.append(Check.of(label, result, target=target, headline=decides, **row))
     warn(message for check in checks for message in check.warnings)
     return Checks(checks)
 
 
-def _listed(name: str, values: float | Sequence[float]) -> list[float]:
-    return list(dict.fromkeys(positive(name, values).ravel().tolist()))
+def cases(limit: Any, duration: Any) -> tuple[list[float], list[float]]:
+    """The distinct limits and durations."""
+    limits, durations = (
+        list(dict.fromkeys(positive(name, values).ravel().tolist()))
+        for name, values in (("limit", limit), ("duration", duration))
+    )
+    if max(limits) >= 0.5:
+        raise InputError(f"limit is a ratio of the height, not {max(limits):g}: 1 % is 0.01")
+    return limits, durations
+
+
+def check_name(name: str, limit: float, duration: float, count: int) -> str:
+    """The name of one of `count` cases."""
+    return f"{name}, {100 * limit:g} % in {duration:g} s" if count > 1 else name
 
 
 def _refuse_misspelt(details: dict[str, Any]) -> None:

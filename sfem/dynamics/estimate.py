@@ -74,11 +74,20 @@ def log_mean(log_values: Array) -> tuple[float, float]:
     return float(largest + np.log(values.mean())), cov_of_mean(values)
 
 
+def mean_pf(log_hazard: Array) -> tuple[float, float]:
+    """`log_mean` of 1 - exp(-hazard), in few passes over a large sample."""
+    if (largest := log_hazard.max()) < -40:
+        return log_mean(log_hazard)
+    pf = -np.expm1(-np.exp(np.minimum(log_hazard, 40) if largest > 40 else log_hazard))
+    return float(np.log(pf.mean())), cov_of_mean(pf)
+
+
 def cov_of_mean(values: Array) -> float:
     """The standard error of the mean over the mean. One value alone says nothing of it."""
-    return (
-        float(values.std() / values.mean() / np.sqrt(len(values) - 1)) if len(values) > 1 else 1.0
-    )
+    if (n := len(values)) == 1:
+        return 1.0
+    scatter = values - (mean := values.mean())
+    return float(np.sqrt(scatter @ scatter / (n * (n - 1))) / mean)
 
 
 def log_pf_of_hazard(log_hazard: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,14 @@ from sfem.dynamics.transient import build_up
 from sfem.errors import InputError
 
 _NEGLIGIBLE = 1e-7  # a response's share of all crossings
+
+
+class KeptMoments(Moments):
+    """Works out once what every limit, duration and method asks of a large sample."""
+
+    rms = cached_property(Moments.rms.fget)  # type: ignore[attr-defined]
+    zero_crossing_rate = cached_property(Moments.zero_crossing_rate.fget)  # type: ignore[attr-defined]
+    shape_factor = cached_property(Moments.shape_factor.fget)  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from sfem.dynamics.estimate import (
     from_log_pf,
     log_mean,
     log_pf_of_hazard,
+    mean_pf,
 )
 from sfem.dynamics.exposure import Exposure, Proposal
 from sfem.dynamics.peaks import Peak
@@ -29,7 +30,7 @@ def stationary_formula(exposure: Exposure, duration: float, method: str) -> Pass
     peak = Peak(exposure.moments, duration, method=method, barriers=exposure.barriers)
     each = peak._log_hazard(exposure.barrier)
     log_hazard = each[:, 0] if each.shape[1] == 1 else logsumexp(each, axis=1)
-    log_pf, cov = log_mean(log_pf_of_hazard(log_hazard))
+    log_pf, cov = mean_pf(log_hazard)
     result = _result(exposure, method, log_pf, cov, cov)
     if result.pf > 0.5:
         result = replace(result, beta=beta_of_hazard(log_hazard))

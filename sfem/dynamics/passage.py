@@ -13,7 +13,7 @@ from ground_motion.moments import Moments
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.dynamics.estimate import Passage, from_log_pf, with_failed_samples
-from sfem.dynamics.exposure import Exposure
+from sfem.dynamics.exposure import Exposure, KeptMoments
 from sfem.dynamics.formulas import equivalent_extreme, stationary_formula, transient_formula
 from sfem.dynamics.modal import ModalResponse, check_response
 from sfem.dynamics.moments import system_moments
@@ -94,7 +94,7 @@ class Shaking:
                 raise AnalysisError(_refusal(failed))
             system = system.take(~failed)
         doubts = tuple(message for response in named.values() for message in response.warnings)
-        moments, at_rest = Moments(*system_moments(system)), at_rest or envelope is not None
+        moments, at_rest = KeptMoments(*system_moments(system)), at_rest or envelope is not None
         return cls(tuple(named), system, moments, failed, envelope, at_rest, on_error, doubts)
 
     def by_response(self, what: str, value: Floats) -> Array:

@@ -1,6 +1,7 @@
 """The largest value of a stationary Gaussian response, by the classical formulas."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -98,10 +99,10 @@ class Peak:
         terms = (w * self.from_standard(u) ** order for u, w in zip(nodes, weights, strict=True))
         return sum(terms) / weights.sum()
 
-    @property
+    @cached_property
     def _crossings(self) -> Floats:
         """The mean number of zero crossings towards a barrier."""
-        return self.barriers * self.moments.zero_crossing_rate * self.duration
+        return self.barriers * self.duration * self.moments.zero_crossing_rate
 
     def _log_hazard(self, level: Floats) -> Floats:
         """ln(-ln cdf), which keeps its digits in both tails."""

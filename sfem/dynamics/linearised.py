@@ -1,0 +1,113 @@
+"""FOSM and FORM through the finite-element model, for the peak drift."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ground_motion.moments import Moments
+from sfem.arrays import Array, Floats
+from sfem.checks import Check, Checks
+from sfem.dynamics.checks import cases, check_name
+from sfem.dynamics.modal import ModalResponse
+from sfem.dynamics.moments import response_moments
+from sfem.dynamics.peaks import Peak
+from sfem.dynamics.validation import one_positive
+from sfem.errors import InputError, ReliabilityWarning
+from sfem.methods.form import form
+from sfem.methods.form_each import form_each
+from sfem.methods.fosm import fosm
+from sfem.methods.problem import Problem
+from sfem.methods.results import FormResult
+from sfem.probability.distributions import Normal
+from sfem.probability.joint import split_variables
+from sfem.probability.sample import Sample
+
+SCATTER = "peak_scatter"
+
+
+def form_checks(
+    name: str,
+    variables: Mapping[str, Any],
+    drift: Callable[[Any], ModalResponse],
+    psd: Any,
+    *,
+    height: float,
+    limit: float | Sequence[float],
+    duration: float | Sequence[float],
+    target: float,
+    correlation: Any = None,
+    vectorized: bool = False,
+) -> Checks:
+    """Checks by FORM and FOSM of the response `drift(x)`, to stand beside those of `drift_checks`.
+
+    The peak's own scatter is one more standard normal variable, "peak_scatter", through Poisson's
+    law for two barriers. Each check's details give every input's `importance`.
+    """
+    if SCATTER in variables:
+        raise InputError(f"the name {SCATTER!r} is that of the peak's own scatter: rename yours")
+    limits, durations = cases(limit, duration)
+    pairs = [(ratio, seconds) for ratio in limits for seconds in durations]
+    model, height = _Model(variables, drift, psd), one_positive("height", height)
+    everything = {**variables, SCATTER: Normal(mean=0, sd=1)}
+    found: list[FormResult | None] = [None] * len(pairs)
+    if vectorized and correlation is None:
+        ratios, times = np.transpose(pairs)
+        found = _together(everything, model.margin(ratios * height, times), len(pairs))
+    checks = []
+    for (ratio, seconds), known in zip(pairs, found, strict=True):
+        margin = model.margin(ratio * height, seconds)
+        problem = Problem(everything, margin, correlation=correlation, vectorized=vectorized)
+        label = check_name(name, ratio, seconds, len(pairs))
+        row = {"structure": "random", "limit": ratio, "duration": seconds, "barriers": 2}
+        for result in (known or form(problem), fosm(problem)):
+            shares = {"importance": result.importance, "sensitivities": result.sensitivities}
+            checks.append(Check.of(label, result, target=target, headline=False, **row | shares))
+    return Checks(checks)
+
+
+class _Model:
+    """Analyses each set of structures once, since every limit and duration starts from the same."""
+
+    def __init__(self, variables: Mapping[str, Any], drift: Callable[[Any], Any], psd: Any) -> None:
+        marginals, self.constants = split_variables(variables)
+        self.names, self.drift, self.psd = list(marginals), drift, psd
+        self.known: dict[bytes, Array] = {}
+
+    def margin(self, barrier: Floats, duration: Floats) -> Callable[[Any], Floats]:
+        return lambda x: barrier - Peak(self.moments(x), duration).from_standard(x[SCATTER])
+
+    def moments(self, x: Any) -> Moments:
+        shape = np.shape(x[SCATTER])
+        inputs = {name: np.ravel(x[name]) if shape else x[name] for name in self.names}
+        if (key := np.array(list(inputs.values())).tobytes()) not in self.known:
+            found = response_moments(self.drift(Sample(self.constants | inputs)), self.psd)
+            self.known[key] = np.array([found.l0, found.l1, found.l2]).reshape(3, -1)
+        return Moments(
+            *np.broadcast_to(self.known[key], (3, np.size(x[SCATTER]))).reshape(3, *shape)
+        )
+
+
+def _together(
+    variables: Mapping[str, Any], margin: Callable[[Any], Floats], count: int
+) -> list[FormResult | None]:
+    """All the design points from one series of batches. None marks those for `form` to redo."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*use form or reliability", ReliabilityWarning)
+            each = form_each({**variables, SCATTER: Normal(mean=np.zeros(count), sd=1)}, margin)
+    except InputError:  # a trial point gave no frame: `form` steps back from those, or names it
+        return [None] * count
+
+    def member(k: int) -> FormResult:
+        point, sensitivities, importance = (
+            {name: float(values[k]) for name, values in named.items()}
+            for named in (each.design_point, each.sensitivities, each.importance)
+        )
+        beta, pf = float(each.beta[k]), float(each.pf[k])
+        return FormResult(
+            "form", beta, pf, each.calls, (), point, sensitivities, importance, {}, ()
+        )
+
+    return [None if doubtful else member(k) for k, doubtful in enumerate(each.doubtful.flat)]

@@ -14,8 +14,8 @@ from ground_motion.formats import seismic, spreadsheet, text
 from ground_motion.formats.channel import Channel, Options
 from ground_motion.formats.decoding import decode_lines
 from ground_motion.formats.layout import LAYOUTS
-from ground_motion.formats.numerals import check_last_number
 from ground_motion.formats.plausibility import doubts
+from ground_motion.formats.truncation import check_last_number
 from ground_motion.formats.units import CHOICES, given_scale
 from ground_motion.formats.workbook import is_workbook
 from ground_motion.record import Record, time_step
@@ -195,6 +195,5 @@ def _step_and_scale(channel: Channel, options: Options) -> tuple[float, float]:
         return dt, scale
     lacks = {} if dt else {"time step": "dt= in seconds"}
     lacks |= {} if scale else {"units": f"units= as {CHOICES}"}
-    raise RecordError(
-        f"the file does not state its {' or its '.join(lacks)}; give {', and '.join(lacks.values())}"
-    )
+    missing, cures = " or its ".join(lacks), ", and ".join(lacks.values())
+    raise RecordError(f"the file does not state its {missing}; give {cures}")

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ground_motion.errors import RecordError
 
@@ -59,7 +59,7 @@ def time_step(dt: object) -> float:
     return float(dt)
 
 
-def _samples(acceleration: object) -> NDArray[np.float64]:
+def _samples(acceleration: ArrayLike) -> NDArray[np.float64]:
     try:
         samples = np.asarray(acceleration).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError):

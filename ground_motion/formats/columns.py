@@ -1,5 +1,6 @@
 """Columns of numbers, with or without a title, names or times, and bare values wrapped in rows."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,152 +8,108 @@ from dataclasses import replace
 import numpy as np
 
 from ground_motion.errors import RecordError
+from ground_motion.formats.arrangement import take_count_and_step, times_downwards
 from ground_motion.formats.channel import Channel, NotAcceleration, Options, Values
 from ground_motion.formats.header import Header, read_header, refuse_other_motion
 from ground_motion.formats.labels import Label, read_labels
 from ground_motion.formats.layout import is_integral, layout_needed, smoother_layout
 from ground_motion.formats.numerals import counted, miscounted
 from ground_motion.formats.table import Table, find_table, ragged
-from ground_motion.formats.timebase import even_step, is_even, runs_one_way
+from ground_motion.formats.timebase import FEWEST_TIMES, even_step, is_even, runs_one_way
 
 _OTHER_KINDS = ("velocity", "displacement")
-# In a shorter table a column of motion may rise throughout by chance.
-_LONG = 20
 
 
 def read(lines: Sequence[str], options: Options) -> list[Channel]:
     """Free text is easily misunderstood, so here the user's word outranks it, with a warning."""
-    header, channels = read_table(find_table(lines), options)
+    table = find_table(lines, uneven_rows=options.layout == "wrapped")
+    header, channels = read_table(table, options)
     return [_with_header(channel, header, options) for channel in channels]
 
 
 def read_table(table: Table, options: Options) -> tuple[Header, list[Channel]]:
     """The header's statements, and the channels with only what the columns say of themselves."""
-    table, header = _take_count_and_step(table, read_header(table.prose))
+    table, header = take_count_and_step(table, read_header(table.prose))
+    prose, table = table.prose, times_downwards(table)
     labels = read_labels(table)
     kinds = {label.kind for label in labels}
     if "a response spectrum" in kinds:
         raise NotAcceleration.holding("a response spectrum")
     if "acceleration" not in kinds:
-        refuse_other_motion(table.prose)
-    if _has_wrapped_pairs(table):
-        table, labels = _unwrap_pairs(table), labels[:2]
-    axes = _axes(table, labels, options)
-    dt = _step(table, labels, axes)
-    moving = [i for i in range(len(labels)) if i not in axes]
-    if not moving:
-        raise RecordError("the table has times but no acceleration beside them; add that column")
-    if _is_wrapped(table, [labels[i] for i in moving], moving, header, options):
-        values = np.append(table.rows[:, moving], table.tail[len(axes) :])
-        values = counted(values, header.count, len(moving))
-        channels = [Channel(values, dt and dt / len(moving), None)]
-    else:
-        channels = _column_channels(table, labels, moving, header, dt)
-    if dt:
-        _refuse_spectrum(channels)
-    doubts = table.warnings + (() if axes or header.count else _blank_lines(table))
+        refuse_other_motion(prose)
+    counts_all = header.count == table.rows.size + len(table.tail)
+    axes = _axes(table, labels, counts_all or options.layout == "wrapped")
+    channels = _channels(table, labels, axes, header, options.layout)
+    doubts = () if header.count else table.warnings + (() if axes else _blank_lines(table))
     return header, [replace(channel, warnings=channel.warnings + doubts) for channel in channels]
 
 
-def _take_count_and_step(table: Table, header: Header) -> tuple[Table, Header]:
-    """The first row, or the first two of a single column, may be the count and the step."""
-    if table.lead:
-        if not _is_count_and_step(table.lead):
-            raise ragged(table, table.indices[0] - 1, len(table.lead))
-        return table, _stating(header, table.lead)
-    width = table.rows.shape[1]
-    for taken in {1: (2, 1), 2: (1,)}.get(width, ()):
-        first, rest = table.rows[:taken].ravel().tolist(), table.rows[taken:]
-        if header.count or len(rest) < 2 or not _is_count_and_step(first):
-            continue
-        count, peak = max(first), np.abs(rest).max()
-        matches = count in (len(rest), rest.size + len(table.tail)) and (count > peak or count > 99)
-        if matches or count > max(99, (20 if width == 1 else 3) * peak):
-            rest_of_table = replace(table, rows=rest, indices=table.indices[taken:])
-            return rest_of_table, _stating(header, first)
-    return table, header
+def _channels(
+    table: Table, labels: list[Label], axes: list[int], header: Header, layout: str | None
+) -> list[Channel]:
+    moving = sorted(set(range(len(labels))) - set(axes))
+    if not moving:
+        raise RecordError("the table has times but no acceleration beside them; add that column")
+    if len(table.rows) < 2 and axes:
+        raise RecordError("the table has a single sample; it is cut short, so fetch it again")
+    dt = _step(table, labels, axes)
+    if len(moving) > 1 and (
+        layout == "wrapped" if layout else _is_wrapped(table, labels, moving, header)
+    ):
+        values = np.append(table.rows[:, moving], table.tail[len(axes) :])
+        return [Channel(counted(values, header.count, len(moving)), dt and dt / len(moving), None)]
+    channels = _column_channels(table, labels, moving, header, dt)
+    if dt:
+        _refuse_spectrum(channels[0].values, header)
+    return channels
 
 
-def _is_count_and_step(figures: list[float]) -> bool:
-    *steps, count = sorted(figures)
-    return count >= 2 and count.is_integer() and len(steps) < 2 and all(0 < s < 1 for s in steps)
-
-
-def _stating(header: Header, figures: list[float]) -> Header:
-    return replace(header, count=max(figures), dt=min(figures) if figures[1:] else header.dt)
-
-
-def _has_wrapped_pairs(table: Table) -> bool:
-    """Whether each row holds several pairs of a time and a value."""
-    width = table.rows.shape[1]
-    if width < 4 or width % 2 or len(table.tail) % 2 or len(table.rows) < 3:
-        return False
-    times = table.rows[:, ::2].ravel()
-    return bool(runs_one_way(times) and np.mean(np.diff(times) > 0) > 0.9)
-
-
-def _unwrap_pairs(table: Table) -> Table:
-    pairs = np.append(table.rows, table.tail).reshape(-1, 2)
-    indices = np.repeat(np.append(table.indices, table.indices[-1] + 1), table.rows.shape[1] // 2)
-    return replace(table, rows=pairs, indices=indices[: len(pairs)], tail=[])
-
-
-def _axes(table: Table, labels: list[Label], options: Options) -> list[int]:
-    """The columns that hold times or row numbers."""
+def _axes(table: Table, labels: list[Label], wrapped: bool) -> list[int]:
+    """The columns that hold times or row numbers. `wrapped`: other evidence points to no times."""
     height, width = table.rows.shape
-    axes = []
-    for i, (label, column) in enumerate(zip(labels, table.rows.T, strict=True)):
-        if height >= _LONG:
-            is_axis = runs_one_way(column) and (is_even(column) or (i == 0 and width > 1))
-            is_axis = is_axis or (width == 2 and not axes and bool(np.all(np.diff(column) > 0)))
-        else:
-            is_axis = i == 0 and 1 < width and height > 1 and options.layout != "wrapped"
-            is_axis = is_axis and bool(np.all(np.diff(column) > 0)) and column[0] >= 0
-            is_axis = is_axis and (width == 2 or (height > 2 and is_even(column)))
-        if label.kind == "time" or (is_axis and (height >= _LONG or label.kind != "acceleration")):
-            axes.append(i)
-    return axes
+    if height < FEWEST_TIMES and wrapped:
+        return []
+    axes = [i for i, label in enumerate(labels) if label.kind == "time" and not wrapped]
+    if height >= FEWEST_TIMES:
+        steady = [i for i in range(width) if runs_one_way(table.rows[:, i])]
+        # A displacement may drift one way too, so an uneven column is time only where time goes.
+        placed = () if width == 1 or axes else range(2 if width == 2 else 1)
+        return sorted({*axes, *(i for i in steady if i in placed or is_even(table.rows[:, i]))})
+    first = table.rows[:, 0]
+    rises = width > 1 and height > 1 and first[0] >= 0 and np.all(np.diff(first) > 0)
+    like_time = rises and (width == 2 or (height > 2 and is_even(first)))
+    return axes or ([0] if like_time and labels[0].kind != "acceleration" else [])
 
 
 def _step(table: Table, labels: list[Label], axes: list[int]) -> float | None:
     """Steps of one or more count rows or unknown units, and say nothing of seconds."""
-    for i in sorted(axes, key=lambda i: labels[i].kind != "time"):
-        if len(table.rows) < 2:
-            break
-        unit = labels[i].scale if labels[i].kind == "time" else None
-        step = even_step(table.rows[:, i], table.indices) * (unit or 1.0)
-        if step < 1:
-            return step
-    return None
+    units = {i: (labels[i].kind == "time" and labels[i].scale) or 1.0 for i in axes}
+    steps = [unit * even_step(table.rows[:, i], table.indices) for i, unit in units.items()]
+    seconds = [step for step in steps if step < 1]
+    if seconds and not math.isclose(min(seconds), max(seconds), rel_tol=1e-3):
+        raise RecordError(
+            f"the time columns have different steps, {min(seconds):g} and {max(seconds):g} s; "
+            "save each record in a file or a sheet of its own"
+        )
+    return seconds[0] if seconds else None
 
 
-def _is_wrapped(
-    table: Table, labels: list[Label], moving: list[int], header: Header, options: Options
-) -> bool:
+def _is_wrapped(table: Table, labels: list[Label], moving: list[int], header: Header) -> bool:
+    """By the header's count, else by names, else by the look of the signal."""
     height, width = table.rows.shape
-    if len(moving) == 1:
-        return False
-    if options.layout:
-        return options.layout == "wrapped"
-    if header.count == height and not table.tail:
-        return False
-    if header.count is None and (all(label.kind for label in labels) or header.names_columns):
-        return False
-    smoother = smoother_layout(table.rows[:, moving])
     timed = len(moving) < width
+    smoother = smoother_layout(table.rows[:, moving])
     if header.count is not None:
         # A count that fits neither layout is reported against the likelier.
-        return not timed and (smoother != "columns" or header.count > 1.5 * height)
-    if timed or (table.dialect.separator and all(label.name for label in labels)):
-        return smoother == "wrapped" and timed and not any(label.name for label in labels)
-    if smoother == "wrapped" or (table.tail and smoother is None) or (height == 1 and width > 9):
+        likelier = smoother == "wrapped" or (not timed and header.count > 1.5 * height)
+        return likelier and (header.count != height or bool(table.tail))
+    if header.names_columns or all(labels[i].name for i in moving):
+        return False
+    if timed:
+        return smoother == "wrapped"
+    if smoother == "wrapped" or (table.tail and smoother is None) or height == 1:
         return True
-    if table.tail:
-        raise RecordError(
-            'the last row is short, yet the columns look like channels; give layout="wrapped" if '
-            'the values run along the rows, or else delete that row and give layout="columns"'
-        )
-    raise layout_needed(width)
+    raise layout_needed(width, bool(table.tail))
 
 
 def _column_channels(
@@ -167,13 +124,7 @@ def _column_channels(
         raise NotAcceleration.holding(labels[moving[0]].kind)
     if any(labels[i].kind == "acceleration" for i in kept):
         kept = [i for i in kept if labels[i].kind or not labels[i].name]
-    integrals = {
-        i
-        for i in kept
-        for source in (i - 1, i - 3)  # a, v, d side by side, or three components of each
-        if not labels[i].kind and source in moving
-        if is_integral(table.rows[:, i], of=table.rows[:, source])
-    }
+    integrals = _integrals(table.rows, [i for i in moving if not labels[i].kind], moving)
     doubts = tuple(
         f"column {i + 1} is the integral of an earlier one, and was left out as a velocity or a "
         "displacement"
@@ -186,20 +137,22 @@ def _column_channels(
     ]
 
 
-def _refuse_spectrum(channels: list[Channel]) -> None:
-    """Without names, even periods look like times; but a spectrum is a positive hump."""
-    if all(_is_hump(channel.values) for channel in channels):
-        raise NotAcceleration(
-            "the values are all positive and do not oscillate, so this looks like a response "
-            "spectrum, not acceleration against time; if it is a record, delete the first column "
-            "and give dt="
-        )
+def _integrals(rows: Values, unnamed: list[int], moving: list[int]) -> set[int]:
+    """Files give a, v and d side by side, or three components of each in turn."""
+    pairs = [*itertools.pairwise(moving), *zip(moving, moving[3:], strict=False)]
+    return {i for source, i in pairs if is_integral(rows[:, i], of=rows[:, source])} & set(unnamed)
 
 
-def _is_hump(values: Values) -> bool:
+def _refuse_spectrum(values: Values, header: Header) -> None:
+    """Even periods look like times, but a spectrum is never negative, and hardly oscillates."""
+    if values.size < FEWEST_TIMES or values.min() < 0 or values.min() >= 0.5 * values.max():
+        return
     crossings = np.count_nonzero(np.diff(values > values.mean()))
-    positive = values.size >= _LONG and values[0] >= 0 and values[1:].min() > 0
-    return bool(positive and crossings <= 20 and values[-1] < 0.5 * values.max())
+    if header.mentions_spectrum or (crossings <= 20 and values[1:].min() > 0):
+        raise NotAcceleration(
+            "the values are never negative, so this looks like a response spectrum, not "
+            "acceleration against time; if it is a record, delete the first column and give dt="
+        )
 
 
 def _blank_lines(table: Table) -> tuple[str, ...]:

@@ -54,6 +54,7 @@ def _channel(lines: Sequence[str], span: range) -> Channel:
     header = block(lines, range(reals[0] + 1, comments[0]), float(reals[1][1]), width)
     known = {position: float(value) for position, value in enumerate(header, 1) if value > 0}
     values = block(lines, range(start + 1, span.stop), float(count), field_width(lines[start]))
+    scale: float | None
     if "count" in units.lower():
         values, scale = _in_g(values, known), GRAVITY
     else:

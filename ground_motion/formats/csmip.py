@@ -15,7 +15,7 @@ _UNITS = r"(?:units:|\bin(?: units of)?)\s+([\w/^*]+)"
 
 def recognises(head: str) -> bool:
     return bool(
-        re.search(r"(?:corrected accelerogram|^\s*response and fourier)", head, re.I | re.M)
+        re.search(r"^ *(?:(?:un)?corrected accelerogram|response and fourier)", head, re.I | re.M)
         and re.search(r"\bchan\s*\d+:", head, re.I)
     )
 

@@ -101,7 +101,7 @@ def _ambiguous_commas(example: str) -> RecordError:
 
 
 def _try(separator: str | None, sample: list[str]) -> tuple[int, Dialect]:
-    """The dialect with this separator, and how many lines of the sample have its commonest shape."""
+    """The dialect with this separator, and how many of the lines have its commonest shape."""
     dialect = Dialect(separator)
     cells = [cell for line in sample for cell in dialect.cells(line)]
     dialect = replace(dialect, decimal_comma=_has_decimal_commas(cells))

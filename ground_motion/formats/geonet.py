@@ -1,4 +1,4 @@
-"""GeoNet (New Zealand) V1A and V2A: for each component 16 lines of text, 10 of figures, and data."""
+"""GeoNet (New Zealand) V1A and V2A: a component is 16 lines of text, 10 of figures, and data."""
 
 import math
 import re

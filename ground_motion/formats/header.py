@@ -10,7 +10,7 @@ from ground_motion.formats.units import other_motion, scale_of
 
 ACCELERATION = r"\bacc(?!ura|ord|ess|ount|ept)|ac{1,2}[eé]l[ea]|beschl|ivme|加速度|ускор"
 
-_IS = r"\s*(?:=|:|is\b|of\b)?\s*"
+_IS = r" ?(?:=|:|is\b|of\b)?(?:[,;](?=\d))? ?"
 _WHOLE = r"(?![\d.]|,\d)"
 _STEP_NAME = (
     r"\b(?:dt|delta[ _]?t?|δt|(?:time|sampl\w+)[ _-]?(?:step|interval|increment|period)"
@@ -32,11 +32,13 @@ _CARD = re.compile(
     rf"({NUMBER})[\s,]+({NUMBER})[\s,]+(?:npts[\s,]+dt|dt[\s,]+npts)\b(?!\s*=)", re.IGNORECASE
 )
 _UNITS = re.compile(
-    r"(?:\bunits?\b(?: of acc\w*| are| is| of| in)*\s*[=:]?|\bin\b(?! units)|\bacc\w*\.?\s*(?=[(\[]))"
+    r"(?:\bunits?\b(?: of acc\w*| are| is| of| in)*\s*[=:,;]?|\bin\b(?! units)"
+    r"|\bacc\w*\.?\s*(?=[(\[]))"
     r"\s*[(\[]?\s*([^\s,;()\[\]]+)(?![^\s,;()\[\]])(?![)\]]?\s*[/*x\u00d7]\s*\d)",
     re.IGNORECASE,
 )
 _ABOUT_A_FIGURE = re.compile(r"\b(?:pg[avd]|peak|max|min|rms|initial|wave|vs30)", re.IGNORECASE)
+_SPECTRUM = re.compile(r"spe[ck]tr|\bperiod\b", re.IGNORECASE)
 _MOTION = re.compile(r"\b(velocity|displacement)\b", re.IGNORECASE)
 _NAMES_COLUMNS = re.compile(r"\b(?:second|2nd|each) col|\bcol(?:umn|\.)? ?2\b", re.IGNORECASE)
 
@@ -49,6 +51,7 @@ class Header:
     count: float | None
     scale: float | None
     names_columns: bool
+    mentions_spectrum: bool
 
 
 def read_header(lines: Sequence[str]) -> Header:
@@ -58,7 +61,8 @@ def read_header(lines: Sequence[str]) -> Header:
         step, count = sorted(number(figure.replace(",", ".")) or 0.0 for figure in card.groups())
         steps, counts = {step}, {count}
     scales = {scale for line in lines for units in _units(line) if (scale := scale_of(units))}
-    return Header(_only(steps), _only(counts), _only(scales), bool(_NAMES_COLUMNS.search(text)))
+    hints = (bool(sign.search(text)) for sign in (_NAMES_COLUMNS, _SPECTRUM))
+    return Header(_only(steps), _only(counts), _only(scales), *hints)
 
 
 def refuse_other_motion(lines: Sequence[str]) -> None:

@@ -14,12 +14,14 @@ _TIME_NAMES = r"(?:t|times?|time ?stamp|zeit|temps|tiempo|tempo|zaman|время
 _KINDS = {
     "a response spectrum": r"^(?:period|freq|perío)|\b(?:p?s[av]|sd)\b|spectral",
     "acceleration": ACCELERATION,
-    "time": rf"^\W*(?:{_TIME_NAMES}\W*)?(?:(?:in )?{_TIME_UNITS}\W*)?$(?<=.)",
+    "time": rf"^\W*(?=\w)(?:{_TIME_NAMES}\W*)?(?:(?:in )?{_TIME_UNITS}\W*)?$"
+    rf"|[(\[]{_TIME_UNITS}[)\]]",
     "velocity": r"\bvel(?:oc\w*|\b|[xyz\d])|vitesse|geschw|速度|^v$",
     "displacement": r"\bdis(?:p\w*|\b)|desplaz|d[eé]plac|sposta|verschieb|位移|変位|^d$",
     "component": r"^(?:a ?)?(?:[xyznelvt]|n-?s|e-?w|u-?d|up|f[np]|[hbe][nlg][enz123]|h[12])$"
     r"|^(?:north|east|vert|long|trans|comp|chan|ch ?\d|a ?g?$)",
 }
+_LTV = {"L", "T", "V"}  # together: longitudinal, transverse and vertical, not time and velocity
 
 
 @dataclass(frozen=True)
@@ -40,19 +42,26 @@ def read_labels(table: Table) -> list[Label]:
         if len(rows) == 3 or not (row := _label_row(table, line)):
             break
         rows.append(row)
-    return [_label([row[i] for row in rows if row[i]]) for i in range(table.rows.shape[1])]
+    width = table.rows.shape[1]
+    if not rows or len(rows[0]) != width:
+        return [Label()] * width
+    parts = [[row[i] for row in rows if row[i]] for i in range(width)]
+    if _LTV.issubset(rows[0]):
+        return [Label(p[0], "component") if _LTV & set(p) else _label(p) for p in parts]
+    return [_label(column) for column in parts]
 
 
 def _label_row(table: Table, line: str) -> list[str] | None:
     dialect = table.dialect
     line = unicodedata.normalize("NFKC", line).lstrip("#%!/ ")
+    if re.search(r"\bnpts\b|\bdt\W*=", line, re.IGNORECASE):
+        return None
     if dialect.separator and (dialect.separator in line or dialect.columns == (0,)):
         cells = dialect.cells(line) + [""] * dialect.length
         row = [cells[i] for i in dialect.columns]
-        return row if any(row[1:] or row) else None
+        is_statement = any(row[1:2]) and dialect.value(row[1]) is not None and not any(row[2:])
+        return row if any(row[1:] or row) and not is_statement else None
     line = line.replace('"', " ").strip()
-    if "=" in line:
-        return None
     if dialect.length == 1:
         return [line] if len(line.split()) <= 3 and ":" not in line else None
     for separator in (r"\s*\t\s*", r"\s{2,}", r"\s*[,;]\s*", r"\s+(?![\s(\[])", r"\s+"):
@@ -65,7 +74,7 @@ def _label_row(table: Table, line: str) -> list[str] | None:
 def _are_labels(row: list[str]) -> bool:
     """A title may have as many words as the table has columns, so the words must make sense."""
     kinds = [_label([cell]).kind for cell in row]
-    return kinds[0] == "time" or all(kinds)
+    return kinds[0] == "time" or all(kinds) or _LTV.issubset(row)
 
 
 def _label(parts: list[str]) -> Label:
@@ -80,16 +89,18 @@ def _label(parts: list[str]) -> Label:
         return Label("time", kind, 1e-3 if in_ms else None)
     if kind != "a response spectrum":
         motion = next(filter(None, map(other_motion, units)), None)
-        kind = "acceleration" if scale and kind != "velocity" else motion or kind
+        named = bool(names) and re.search(ACCELERATION, names[0].lower())
+        kind = "acceleration" if scale or named else motion or kind
     return Label(names[0] if names else "", kind, scale)
 
 
 def _unit_candidates(part: str) -> list[str]:
-    if bracket := re.search(r"[(\[]([^()\[\]]*)[)\]]$", part):
-        return [bracket[1]]
-    if re.fullmatch(r"[auxAUX][ _]?g", part):
-        return []  # a_g is the ground's acceleration, in any units
-    endings = [part[m.end() :] for m in re.finditer(r"(?<![\d*x\u00d7])[\s_,/]+", part)]
+    # a_g is the ground's acceleration, in any units; and a multiplier is not ours to interpret.
+    if re.search(r"^[aux][ _]?g$|[*x\u00d7/]\s*(?:10|9[.,]?8)|milli[ _-]g|micro", part, re.I):
+        return []
+    if brackets := re.findall(r"[(\[]([^()\[\]]*)[)\]]", part):
+        return brackets
+    endings = [part[m.end() :] for m in re.finditer(r"(?<!\d)[\s_,/]+", part[:80])]
     return [part, *endings[:1], *(ending for ending in endings if scale_of(ending))]
 
 

@@ -14,7 +14,7 @@ from ground_motion.formats.channel import Values
 NUMBER = r"[-+]?(?:\d{1,20}(?:[.,]\d{1,30}|\.)?|[.,]\d{1,30})(?:[eEdD][-+]?\d{1,3})?"
 
 _SIGN_AFTER_DIGIT = re.compile(r"(?<=[\d.])(?=[-+]\d*\.)")
-_ENDING = re.compile(r"[.,](\d*)(?:[eEdD][-+](\d+))?$")
+ENDING = re.compile(r"[.,](\d*)(?:[eEdD][-+](\d+))?$")
 
 
 def number(text: str) -> float | None:
@@ -49,7 +49,7 @@ def _unfuse(word: str) -> list[str]:
 
 def _unfuse_alike(word: str) -> list[str]:
     """With no sign between them, numbers can be told apart only if all end as the last does."""
-    ending = _ENDING.search(word) if word.count(".") > 1 and len(word) > 10 else None
+    ending = ENDING.search(word) if word.count(".") > 1 and len(word) > 10 else None
     if not ending:
         return [word]
     exponent = rf"[eEdD][-+]\d{{{len(ending[2])}}}" if ending[2] else ""
@@ -62,10 +62,9 @@ def line_numbers(line: str, width: int | None = None) -> list[float] | None:
     line = line.rstrip()
     if "." not in line:
         line = re.sub(r",(?=\d)", ".", line)
-    if width and len(line) % width == 0:
-        if values := _all_numbers([line[i : i + width] for i in range(0, len(line), width)]):
-            return values
-    return _all_numbers(words(line))
+    starts = range(0, len(line), width) if width and len(line) % width == 0 else range(0)
+    fields = [line[start : start + starts.step] for start in starts]
+    return _all_numbers(fields) or _all_numbers(words(line))
 
 
 def _all_numbers(texts: list[str]) -> list[float] | None:
@@ -121,26 +120,3 @@ def damaged_header(kind: str, missing: str) -> RecordError:
     return RecordError(
         f"this starts as {kind} file, but {missing} is missing or damaged; fetch the file again"
     )
-
-
-def check_last_number(lines: Sequence[str]) -> None:
-    """Refuse a file, with no final line end, that stops inside a number: 1.25E-03 cut to 1.25."""
-    ends = [_shape(line) for line in lines[-201:]]
-    earlier = [shape for shape in ends[:-1] if shape and shape != (0, 0)]
-    if len(set(earlier[1:])) != 1 or ends[-1] is None:
-        return
-    decimals, exponent = earlier[-1]
-    regular = len(earlier) >= (3 if exponent else 50) and (0, 0) not in ends[-len(earlier) : -1]
-    if regular and ends[-1] < (decimals, exponent):
-        raise RecordError(
-            f"the file stops inside a number, at {lines[-1][-20:].strip()!r}: it is cut short; "
-            "fetch it again, or end it with a line break if that number is whole"
-        )
-
-
-def _shape(line: str) -> tuple[int, int] | None:
-    """The digits after the point, and in the exponent, of the number that ends a line."""
-    tail = line.rstrip()[-40:]
-    if ending := _ENDING.search(tail):
-        return len(ending[1]), len(ending[2] or "")
-    return (0, 0) if tail[-1:].isdigit() else None

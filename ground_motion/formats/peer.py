@@ -16,7 +16,7 @@ def recognises(head: str) -> bool:
 
 def read(lines: Sequence[str], options: Options) -> list[Channel]:
     """People rewrap these files and pass them through spreadsheets, so any table will do."""
-    table = find_table(lines)
+    table = find_table(lines, uneven_rows=True)
     header, channels = read_table(table, options)
     if header.count is None:
         raise damaged_header("a PEER AT2", "the count after NPTS")

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ground_motion.errors import RecordError
 from ground_motion.formats.channel import Values
 from ground_motion.formats.dialect import WORD, Dialect, find_dialect
-from ground_motion.formats.numerals import unreadable
+from ground_motion.formats.numerals import line_numbers, unreadable, words
 
 _HEADER_LINES, _HEADER_WIDTH = 200, 2000
 _MISSING = re.compile(r"[-+]?(?:nan|inf(?:inity)?|n/?a|null|none|#\S+[!?]|#n/a|1\.#\w+)", re.I)
@@ -43,8 +43,28 @@ class Table:
         return [" ".join(" ".join(self.dialect.cells(line)).split()) for line in self.header]
 
 
-def find_table(lines: Sequence[str]) -> Table:
-    """The table runs from the first full row to the last, and only blank lines may break it."""
+def find_table(lines: Sequence[str], *, uneven_rows: bool = False) -> Table:
+    """The table runs from the first full row to the last, and only blank lines may break it.
+
+    With `uneven_rows`, rows that differ in length are read on as a single column.
+    """
+    try:
+        return _even_table(lines)
+    except RecordError as refusal:
+        if not uneven_rows:
+            raise
+        try:
+            table = _even_table([part for line in lines for part in _one_to_a_line(line)])
+        except RecordError:
+            raise refusal from None
+        return replace(table, warnings=("its rows differ in length; check that no value is lost",))
+
+
+def _one_to_a_line(line: str) -> list[str]:
+    return words(line) if line_numbers(line) else [line]
+
+
+def _even_table(lines: Sequence[str]) -> Table:
     dialect = find_dialect(lines)
     values, indices, above, below = _scan(dialect, lines)
     lead = _all_values(dialect, lines[above[-1]]) if above else []
@@ -113,7 +133,8 @@ def _check_neighbour(dialect: Dialect, index: int, line: str) -> str | None:
         raise unreadable(index, line)
     if _REMARK.match(line[:_HEADER_WIDTH]) or len(cells) > dialect.length + 1:
         return None
-    if len(cells) == dialect.length > 1 and dialect.value(cells[0]) is not None:
+    has_number = any(dialect.value(cell) is not None for cell in cells)
+    if len(cells) == dialect.length > 1 and has_number and re.search(r"\b\d", cells[0]):
         raise unreadable(index, line)
     if re.search(r"\d[.,]\d|(?<![\w^/*.-])-?\d{1,3}(?![\w/-])", " ".join(cells)):
         return f"line {index + 1}, {line.strip()[:60]!r}, was taken for a remark, not a sample"

@@ -6,6 +6,9 @@ from numpy.typing import NDArray
 from ground_motion.errors import RecordError
 from ground_motion.formats.channel import Values
 
+# In a shorter table a column of motion may rise throughout by chance.
+FEWEST_TIMES = 20
+
 
 def runs_one_way(column: Values) -> bool:
     """Whether the column climbs or falls nearly throughout, as no acceleration does."""

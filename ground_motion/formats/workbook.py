@@ -18,7 +18,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_sheets(data: bytes) -> dict[str, Rows]:
-    """The rows of each visible sheet, from row 1: None for an empty cell, a formula's last value."""
+    """Each visible sheet's rows, from row 1: None for an empty cell, a formula's last value."""
     if not data.startswith(b"PK"):
         raise RecordError("this is an old .xls or a locked workbook; save it as .xlsx or CSV")
     try:

@@ -25,9 +25,7 @@ def told(entry):
     return {key: value for need in entry["must_be_told"] for key, value in known[need].items()}
 
 
-@pytest.mark.filterwarnings(
-    "error", "ignore:.*does not name its quantity", "ignore::DeprecationWarning"
-)
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 @pytest.mark.parametrize("entry", files("read"))
 def test_every_channel_has_its_count_step_and_peak(entry):
     records = gm.read_all(SHARED / "records" / entry["path"], **told(entry))

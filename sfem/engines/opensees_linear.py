@@ -94,11 +94,22 @@ def _start(ops: Any, layout: Layout, sample: int, cases: Array, heavy: Indices) 
         ops.pattern("Plain", tag, tag)
         add_nodal_loads(ops, loads)
     ops.constraints("Transformation")
-    ops.numberer("RCM")
-    ops.system("ProfileSPD")
+    system, numberer = _solver(layout)
+    ops.numberer(numberer)
+    ops.system(system)
     ops.algorithm("Linear", "-factorOnce")
     ops.integrator("LoadControl", 1.0)
     ops.analysis("Static")  # also before `eigen`, which leaks memory without it
+
+
+def _solver(layout: Layout) -> tuple[str, str]:
+    """Floors' centres widen a band, but cost a skyline little if they are numbered last."""
+    floors = layout.restraints.floors
+    if not floors:
+        return "BandSPD", "RCM"
+    centres_last = min(centre for centre, _ in floors) > layout.ends.max()
+    in_order = np.abs(np.diff(layout.ends, axis=0)).max() <= 2 * len(layout.nodes) / len(floors)
+    return "ProfileSPD", "Plain" if centres_last and in_order else "AMD"
 
 
 def _displacements(ops: Any, layout: Layout, pattern: int) -> Array:

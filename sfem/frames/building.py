@@ -75,7 +75,7 @@ class Building:
         require_range("eccentricity", self.eccentricity, -0.5, 0.5, "")
         if np.any(self.eccentricity) and (self.bays_y is None or not self.rigid_floors):
             raise InputError("eccentricity needs a building in 3D with rigid floors")
-        _ = self._design, self._scatter  # so that a slip is reported at the line that made it
+        _ = self.sections, self._design, self._scatter  # a slip is reported where it was made
 
     def __repr__(self) -> str:
         bays = " x ".join(str(len(b)) for b in (self.bays_x, self.bays_y) if b is not None)
@@ -149,11 +149,15 @@ class Building:
     def _shares(self) -> dict[str, list[Share]]:
         grid = self._grid
         panels = [panel for floor in grid.storeys for panel in grid.panels(floor)]
-        beams: dict[tuple[Joint, Joint], str] = {(b.start, b.end): b.name for b in self._of_kind("beam")}
+        beams: dict[tuple[Joint, Joint], str] = {
+            (b.start, b.end): b.name for b in self._of_kind("beam")
+        }
         carried = defaultdict(list)
         for panel, slab in zip(panels, assign("slabs", self.slabs, panels).values(), strict=True):
             if not isinstance(slab, Slab | None):
-                raise InputError(f"slabs: {panel.name} needs a Slab, or None for none, not {slab!r}")
+                raise InputError(
+                    f"slabs: {panel.name} needs a Slab, or None for none, not {slab!r}"
+                )
             if slab and grid.plane:
                 carried[panel.name].append(strip(grid, panel, slab, self.spacing))
             elif slab:

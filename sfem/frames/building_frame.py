@@ -81,7 +81,10 @@ def _elastic(concrete: RCSection, cracked: Floats) -> ElasticRC:
     web = Section.rectangle(width=concrete.width, depth=concrete.depth, E=concrete.modulus)
     area, inertia = web.A, web.I
     if concrete.flange_width is not None and (thickness := concrete.flange_depth) is not None:
-        wings, lever = (concrete.flange_width - concrete.width) * thickness, concrete.depth - thickness
+        wings, lever = (
+            (concrete.flange_width - concrete.width) * thickness,
+            concrete.depth - thickness,
+        )
         area = web.A + wings
         inertia = web.I + wings * thickness**2 / 12 + web.A * wings / area * (lever / 2) ** 2
     return ElasticRC(
@@ -106,7 +109,9 @@ def _add_gravity(
     own = own * factors["dead"]
     frame.line_load("dead", member.name, up, -own)
     if member.kind == "column":
-        yield from ((end.floor, Lump(own * length / 2, x0, y0, 0.0)) for end in (member.start, member.end))
+        yield from (
+            (end.floor, Lump(own * length / 2, x0, y0, 0.0)) for end in (member.start, member.end)
+        )
         return
     yield member.floor, Lump(own * length, (x0 + x1) / 2, (y0 + y1) / 2, length**2 / 12)
     for slab, width, ramp, area in design.shares.get(member.name, ()):

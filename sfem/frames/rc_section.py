@@ -17,7 +17,7 @@ def require_range(
 ) -> None:
     """Refuse all but numbers in (low, high]. The bounds are wide: they catch a slip of units."""
     numbers = np.asarray(value)
-    if numbers.dtype.kind not in "iuf":
+    if numbers.dtype.kind not in "iuf" or isinstance(value, list | tuple):
         raise InputError(f"{what} must be a number{unit and ' in '}{unit}, not {value!r}")
     inside = (numbers > low) & (numbers <= high) | (or_zero and numbers == 0)
     if not inside.all():

@@ -25,7 +25,7 @@ SECTION = ("width", "depth", "cover", "As", "fc", "fy", "Ec", "Es")
 DEFAULTS = {
     "width": Normal(nominal=1, cov=0.02),
     "depth": Normal(nominal=1, cov=0.02),
-    "cover": Lognormal(nominal=1, cov=0.27),
+    "cover": Normal(nominal=1, cov=0.25, low=0.1),
     "As": catalogue.variable("service.As"),
     "fc": Field(Lognormal(nominal=1, bias=1.03, cov=0.18), per="storey", correlation=0.5),
     "fy": Lognormal(nominal=1, bias=1.1, cov=0.08),
@@ -76,7 +76,9 @@ class Scatter:
         factors = {name: np.full(self._count, value) for name, value in self._constants.items()}
         for name, (field, place) in self._fields.items():
             if missing := [variable for variable in field.names if variable not in x]:
-                raise InputError(f"the sample has no {missing[0]!r}: draw it from building.variables")
+                raise InputError(
+                    f"the sample has no {missing[0]!r}: draw it from building.variables"
+                )
             values = field.values(x)
             if name not in ("live", "wind") and not np.all(values > 0):
                 raise InputError(

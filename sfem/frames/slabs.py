@@ -33,7 +33,9 @@ class Slab:
         require_range("the slab's thickness", self.thickness, 0, 2, "m", or_zero=True)
         for name in ("dead", "live"):
             # Under 20 Pa it is a load in kPa, which would otherwise pass as next to nothing.
-            require_range(f"the slab's {name} load", getattr(self, name), 20, MPa, "Pa", or_zero=True)
+            require_range(
+                f"the slab's {name} load", getattr(self, name), 20, MPa, "Pa", or_zero=True
+            )
         if self.span not in ("two-way", "x", "y"):
             raise InputError(f'a slab\'s span is "two-way", "x" or "y", not {self.span!r}')
 

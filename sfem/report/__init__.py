@@ -1,16 +1,23 @@
 """Figures. Each `plot_` function returns a Matplotlib figure, to save or to put in a Report."""
 
+from sfem.report.building_figures import plot_building, plot_drift, plot_forces
 from sfem.report.check_figures import plot_betas
 from sfem.report.drift_figures import plot_passage, plot_peak, plot_response_psd
+from sfem.report.frame_figures import plot_frame, plot_modes
 from sfem.report.motion_figures import plot_fit, plot_fit_quality, plot_record, plot_suite
 from sfem.report.probability_figures import plot_convergence, plot_histogram, plot_sensitivities
 
 __all__ = [
     "plot_betas",
+    "plot_building",
     "plot_convergence",
+    "plot_drift",
     "plot_fit",
     "plot_fit_quality",
+    "plot_forces",
+    "plot_frame",
     "plot_histogram",
+    "plot_modes",
     "plot_passage",
     "plot_peak",
     "plot_record",

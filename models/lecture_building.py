@@ -1,0 +1,102 @@
+"""Every beam, column and storey of a three-storey RC lecture building, after Hasyim (2025)."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import ground_motion as gm
+import sfem
+from sfem import Bars, Slab, Stirrups, concrete, report
+from sfem.units import MPa, kgf, kN, kPa, mm
+
+# The sizes, strengths and floor loads are the study's. The bars, the plan and the rest are ours.
+section = partial(sfem.RCSection, fc=21 * MPa, fy=390 * MPa)
+ties = partial(Stirrups, fy=240 * MPa)
+D13, D16, D19 = (partial(Bars, diameter=size * mm) for size in (13, 16, 19))
+
+K1 = section(width=0.40, depth=0.40, perimeter=D19(8), stirrups=ties(10 * mm, 150 * mm))
+K2 = section(width=0.30, depth=0.30, perimeter=D16(8), stirrups=ties(10 * mm, 150 * mm))
+K3 = section(width=0.20, depth=0.40, perimeter=D16(6), stirrups=ties(8 * mm, 150 * mm))
+B1 = section(width=0.35, depth=0.65, top=D16(4), bottom=D16(4), stirrups=ties(10 * mm, 200 * mm))
+B2 = section(width=0.25, depth=0.35, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 150 * mm))
+RB = section(width=0.24, depth=0.40, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 175 * mm))
+SL = section(width=0.20, depth=0.40, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 175 * mm))
+
+BUILDING = sfem.Building(
+    bays_x=[3.3, 3.9, 3.9, 3.3],
+    bays_y=[4.5, 2.4],  # rooms, and a corridor along line 3
+    storeys=[3.8, 3.5, 3.5],
+    columns={"all": K1, "line 3": K3, "storey 3": K2},
+    beams={"x": B2, "y": B1, "roof": RB},
+    tie_beams=SL,
+    slabs={
+        "all": Slab(thickness=0.15, dead=84 * kgf, live=195 * kgf),
+        "roof": Slab(thickness=0, dead=0.5 * kPa, live=0.5 * kPa),  # sheeting on trusses
+    },
+    walls={"floor 0": 7.5 * kN, "floors 1-2, edge": 6 * kN},
+)
+OURS = (
+    "The study gives no plan, bars, walls, roof or cover: those here are ours, as are the columns' "
+    "statistics and the cracked stiffness (0.35 of the gross in beams, 0.70 in columns)."
+)
+
+
+def study(
+    samples: int = 500,
+    seed: int = 1,
+    engine: str = "opensees",
+    record: Path | None = None,
+    spectrum: str = "clough-penzien",
+    damping: float = 0.05,
+    limit: float = 0.01,
+    target: float = 3.75,  # a new building of high importance; 2.75 for an existing one
+    formula: str = "strain",  # the study has "yielded"
+    sd: str = "mean",  # the study has "nominal"
+    **running: Any,
+) -> sfem.Report:
+    fit = gm.fit(gm.read(record) if record else gm.el_centro(), spectrum, damping=damping)
+    found = concrete.check_building(
+        BUILDING,
+        target=target,
+        n=samples,
+        seed=seed,
+        engine=engine,
+        formula=formula,
+        sd=sd,
+        psd=fit,
+        damping=damping,
+        limit=limit,
+        **running,
+    )
+    checks, modes = found.checks, found.analysis.modes
+    loaded = found.analysis.combine({"dead": 1, "live": 1})
+
+    def bars(**wanted: Any) -> Any:
+        return lambda: report.plot_betas(checks.where(**wanted))
+
+    figures = {
+        "The least beta of each member": lambda: report.plot_building(BUILDING, checks),
+        "Beams in flexure": bars(mode="flexure", headline=True),
+        "Beams in flexure by FOSM, the study's method": bars(mode="flexure", method="fosm"),
+        "Beams in shear": bars(mode="shear", headline=True),
+        "Beams in shear by FOSM": bars(mode="shear", method="fosm"),
+        "Columns": bars(mode="axial_flexure", headline=True),
+        "Dead and live load across": lambda: report.plot_forces(BUILDING, loaded, line="C"),
+        "Dead and live load along": lambda: report.plot_forces(BUILDING, loaded, line="2"),
+        "Storey drift": lambda: report.plot_drift(found),
+        "How well the spectrum serves the building": lambda: report.plot_fit_quality(
+            fit, period=modes.period[0]
+        ),
+    }
+    omegas = {f"omega_{k + 1}": omega for k, omega in enumerate(modes.omega[:3])}
+    return sfem.Report(
+        "Lecture building: beams, columns and storeys",
+        checks,
+        run=found.run,
+        nominal=omegas,
+        units=dict.fromkeys(omegas, "rad/s"),
+        figures=figures,
+        tables={"beta by floor and zone": concrete.beta_ranges(BUILDING, checks)},
+        notes=[*found.notes, OURS],
+        warnings=found.warnings,
+    )

@@ -1,0 +1,144 @@
+"""A building's columns on their nominal forces, with random materials, sizes and loads."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from sfem.arrays import Array, Floats
+from sfem.checks import Check, Checks
+from sfem.concrete.building_forces import LOADS, MODE, by_section, end_forces, utilisation
+from sfem.diagnostics import warn
+from sfem.engines.analysis import Analysis
+from sfem.errors import InputError, ReliabilityWarning
+from sfem.frames.building import Building
+from sfem.frames.rc_section import RCSection
+from sfem.frames.scatter import SECTION, scaled
+from sfem.methods.form_each import form_each
+from sfem.methods.problem import Problem
+from sfem.methods.reliability import reliability
+from sfem.probability.index import pf_from_beta
+from sfem.probability.joint import split_variables
+
+_FORCES = ("N", "M", "M_minor")
+_KEYS = [f"{case}_{force}" for case in LOADS for force in _FORCES]
+_SIZES = [name for name in SECTION if name != "Ec"]
+_RANDOM = (*_SIZES, *LOADS, "column_model")
+_STEP = 1e-4  # standard deviations
+_UNDERCUT = 0.6  # of FOSM's beta: FORM's is seldom under 0.75 of it
+_OUT_OF_REACH = 25.0  # FOSM's beta of a column with next to no load
+_NEAR = 2.0  # a doubtful beta within this of the target is worth sampling
+_FOSM_DECIDES = "FORM found no design point, so FOSM, which is far above the target, decides"
+
+
+def column_checks(
+    building: Building, analysis: Analysis, *, target: float, code: str, seed: int
+) -> Checks:
+    """FOSM and FORM at each column's weaker end. Where FORM is in doubt, sampling decides."""
+    ends = _Ends(building, analysis, code, target)
+    fosm = ends.fosm()
+    form, doubtful = ends.form(fosm)
+    least = np.where(np.isnan(form), _UNDERCUT * fosm, form)
+    checks = []
+    for pair in np.arange(len(fosm)).reshape(-1, 2):
+        by_fosm, end = pair[fosm[pair].argmin()], pair[least[pair].argmin()]
+        sampled, lost = doubtful[end] and least[end] < target + _NEAR, np.isnan(form[end])
+        decides = bool(lost and not sampled)
+        checks.append(ends.row(by_fosm, "fosm", fosm[by_fosm], decides, (_FOSM_DECIDES,) * decides))
+        if not lost:
+            checks.append(ends.row(end, "form", form[end], not sampled))
+        if sampled:
+            checks.append(ends.sampled(end, seed))
+    warn(message for check in checks for message in check.warnings)
+    return Checks(checks)
+
+
+class _Ends:
+    """The foot and the head of each column in turn."""
+
+    def __init__(self, building: Building, analysis: Analysis, code: str, target: float) -> None:
+        self.code, self.target = code, target
+        self.laws = {name: building._scatter.marginals[name] for name in _RANDOM}
+        if not split_variables(self.laws)[0]:
+            raise InputError(f"a column's beta needs scatter in one of {', '.join(_RANDOM)}")
+        self.names = [name for _, names in by_section(building, "column") for name in names]
+        self.sections = [building.sections[name] for name in self.names for _ in range(2)]
+        cases = [end_forces(analysis.cases[c], self.names, building._grid.plane) for c in LOADS]
+        self.forces = np.concatenate(cases).swapaxes(1, 2).reshape(6, -1)  # dead, then live
+        self.every = np.arange(len(self.sections))
+        variables, margin = self._problem(self.every)
+        self.utilisation = np.exp(-margin(variables | dict.fromkeys(_RANDOM, 1.0)))
+
+    def fosm(self) -> Array:
+        """The mean over the sd of the margin, linearised at the means."""
+        variables, margin = self._problem(self.every)
+        marginals, constants = split_variables(variables)
+        steps = _STEP * np.eye(len(marginals) + 1)[1:, :, None]
+        pairs = zip(marginals.items(), steps, strict=True)
+        values = margin(constants | {name: law.mean + step * law.sd for (name, law), step in pairs})
+        with np.errstate(divide="ignore"):
+            return values[0] * _STEP / np.linalg.norm(values[1:] - values[0], axis=0)
+
+    def form(self, fosm: Array) -> tuple[Array, np.ndarray]:
+        """beta, and whether it is in doubt. It is infinite where it cannot govern or be reached."""
+        beta, doubtful = np.full_like(fosm, np.inf), np.zeros(len(fosm), dtype=bool)
+        may_govern = (_UNDERCUT * fosm <= fosm[self.every ^ 1]) | (fosm < _NEAR)
+        if (wanted := np.flatnonzero(may_govern & (fosm < _OUT_OF_REACH))).size:
+            with warnings.catch_warnings():  # it names ends by index, and each is seen to
+                warnings.simplefilter("ignore", ReliabilityWarning)
+                result = form_each(*self._problem(wanted))
+            beta[wanted], doubtful[wanted] = result.beta, result.doubtful.ravel()
+        return beta, doubtful
+
+    def sampled(self, end: int, seed: int) -> Check:
+        forces = dict(zip(_KEYS, self.forces[:, end], strict=True))
+        margin = partial(_margin, [(self.sections[end], slice(None))], self.code)
+        problem = Problem(self.laws | forces, margin, vectorized=True)
+        result = reliability(problem, cov=0.1, seed=seed, max_calls=100_000)
+        details = self._details(end)
+        return Check.of(f"{details['member']} {MODE}", result, target=self.target, **details)
+
+    def row(
+        self, end: int, method: str, beta: float, headline: bool, doubts: tuple[str, ...] = ()
+    ) -> Check:
+        pf, details = float(pf_from_beta(beta)), self._details(end)
+        name = f"{details['member']} {MODE}"
+        return Check(name, method, float(beta), pf, self.target, headline, None, doubts, details)
+
+    def _problem(self, ends: Array) -> tuple[dict[str, Any], Any]:
+        variables = self.laws | dict(zip(_KEYS, self.forces[:, ends], strict=True))
+        return variables, partial(_margin, list(_runs([self.sections[k] for k in ends])), self.code)
+
+    def _details(self, end: int) -> dict[str, Any]:
+        place = {"member": self.names[end // 2], "mode": MODE, "end": ("foot", "head")[end % 2]}
+        total = (self.forces[:3, end] + self.forces[3:, end]).tolist()
+        forces = dict(zip(_FORCES, total, strict=True))
+        return place | {"utilisation": float(self.utilisation[end])} | forces
+
+
+def _runs(sections: Sequence[RCSection]) -> Iterator[tuple[RCSection, slice]]:
+    start = 0
+    for _, alike in groupby(sections, key=id):
+        stop = start + len(list(alike))
+        yield sections[start], slice(start, stop)
+        start = stop
+
+
+def _margin(groups: list[tuple[RCSection, slice]], code: str, x: Mapping[str, Any]) -> Floats:
+    """ln(resistance / load), which is nearly linear in the variables, as FOSM needs."""
+    dead, live = np.maximum(x["dead"], 0), np.maximum(x["live"], 0)
+    forces = [dead * x[f"dead_{force}"] + live * x[f"live_{force}"] for force in _FORCES]
+    # A search may step far into a tail, where a size or a strength would make no section.
+    factors = [np.clip(x[name], 0.02, 20) for name in (*_SIZES, "column_model")]
+    table = np.array(np.broadcast_arrays(*np.atleast_1d(*forces, *factors)))
+    built = [
+        scaled(section, dict(zip(_SIZES, table[3:-1, ..., ends], strict=True)) | {"Ec": 1.0})
+        for section, ends in groups
+    ]
+    used = utilisation(built, [table[:3, ..., ends] for _, ends in groups], code)
+    return np.log(table[-1] / np.maximum(used, 1e-12))

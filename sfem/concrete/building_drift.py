@@ -1,0 +1,125 @@
+"""First passage of each storey's drift, at the corners, where torsion adds to it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ground_motion.fitted import Fit
+from sfem.checks import Checks
+from sfem.dynamics.checks import drift_checks
+from sfem.dynamics.modal import ModalResponse, modal_response
+from sfem.dynamics.moments import response_moments
+from sfem.dynamics.peaks import Peak
+from sfem.engines.results import Modes
+from sfem.errors import InputError
+from sfem.frames.building import Building
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_MODES = 15
+
+
+class Ground(NamedTuple):
+    """A spectrum, how long it shakes [s], and the fit that it came from, if any."""
+
+    psd: Any
+    duration: float
+    fit: Fit | None
+
+    @classmethod
+    def of(cls, psd: Any, duration: float | None) -> Ground:
+        """From a spectrum, a fit, or None for the El Centro fit."""
+        if psd is None:
+            import ground_motion as gm
+
+            psd = gm.fit(gm.el_centro())
+        if isinstance(psd, Fit):
+            return cls(psd.psd, psd.duration if duration is None else duration, psd)
+        if not callable(psd):
+            raise InputError(
+                f"psd must be a spectrum, or a fit such as gm.fit(record), not {psd!r}"
+            )
+        if duration is None:
+            raise InputError("a spectrum needs the duration of its shaking [s]: give duration=")
+        return cls(psd, duration, None)
+
+    def doubts(self, modes: Modes, directions: tuple[str, ...], damping: float) -> tuple[str, ...]:
+        """Where the fit falls short of its record at the period that moves the most mass."""
+        periods = [modes.period[np.argmax(modes.mass_ratio(way))] for way in directions]
+        return self.fit.warnings_at(periods, damping) if self.fit else ()
+
+
+def default_modes(building: Building) -> int:
+    """All the modes of a low building, and of a tall one the lowest, which carry its mass."""
+    grid = building._grid
+    rigid = 1 if grid.plane else 3
+    each = rigid if building.rigid_floors else len(grid.joints(0)) * len(grid.directions)
+    return min(each * len(grid.storeys), _MOST_MODES)
+
+
+def _places(building: Building) -> dict[str, tuple[int, str, str]]:
+    """The storey, direction and corner of each response that may be a storey's largest."""
+    grid = building._grid
+    corners = [grid.label(joint) for joint in grid.corners(1)]
+    if building.rigid_floors:  # drift is then linear across the plan: opposite corners bound it
+        corners = corners[:1] if grid.plane else [corners[0], corners[-1]]
+    return {
+        f"drift S{storey} {corner} {way}": (storey, way, corner)
+        for storey in grid.storeys
+        for way in grid.directions
+        for corner in corners
+    }
+
+
+def drifts(building: Building, modes: Modes, damping: float) -> dict[str, ModalResponse]:
+    """In 3D the ground moves both ways at once, independently, and either may twist a floor."""
+    shaken = "x" if building._grid.plane else ("x", "y")
+    return {
+        name: modal_response(
+            modes, modes.drift(str(storey), way, at=corner), direction=shaken, damping=damping
+        )
+        for name, (storey, way, corner) in _places(building).items()
+    }
+
+
+def storey_checks(
+    building: Building, responses: Mapping[str, ModalResponse], ground: Ground, **options: Any
+) -> Checks:
+    """Each storey in each direction, and then the building as a series system of them all."""
+    places = _places(building)
+    options |= {"duration": ground.duration, "on_error": "failure"}
+    options["height"] = {name: building.storeys[place[0] - 1] for name, place in places.items()}
+    systems: dict[tuple[str, str], dict[str, ModalResponse]] = {}
+    for name, (storey, way, _) in places.items():
+        systems.setdefault((str(storey), way), {})[name] = responses[name]
+    checks = Checks()
+    for (label, way), system in systems.items():
+        name = f"storey {label} drift in {way}"
+        checks += drift_checks(name, system, ground.psd, storey=label, direction=way, **options)
+    name = "drift of any storey"
+    return checks + drift_checks(
+        name, responses, ground.psd, storey="any", direction="any", **options
+    )
+
+
+def drift_profile(
+    building: Building, responses: Mapping[str, ModalResponse], ground: Ground
+) -> pd.DataFrame:
+    """The rms and the mean peak of the drift ratio, at the worse corner of each storey."""
+    import pandas as pd
+
+    rows = []
+    for name, (storey, way, corner) in _places(building).items():
+        moments, height = (
+            response_moments(responses[name], ground.psd),
+            building.storeys[storey - 1],
+        )
+        peak = Peak(moments, ground.duration).mean
+        rows.append((storey, way, corner, float(moments.rms / height), float(peak / height)))
+    table = pd.DataFrame(rows, columns=["storey", "direction", "corner", "rms", "mean_peak"])
+    worse = table.round(12).groupby(["storey", "direction"])["mean_peak"].idxmax()
+    return table.loc[worse].reset_index(drop=True)

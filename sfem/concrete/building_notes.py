@@ -1,0 +1,63 @@
+"""What a building's checks assume, and what they leave out, in words for its report."""
+
+from sfem.checks import Checks
+from sfem.concrete.building_drift import Ground
+from sfem.frames.building import Building
+from sfem.running.run import Run
+
+
+def omissions(building: Building, *, drift: bool) -> str:
+    """The checks that were not made."""
+    left_out = [
+        "member strength under wind or earthquake",
+        *["drift"] * (not drift),
+        "column slenderness and P-Delta",
+        "column shear",
+        *["torsion of members"] * (not building._grid.plane),
+        "live load on alternate spans",
+        "joints, anchorage and ductility",
+        "slabs",
+        "foundations",
+        "deflection and cracking",
+    ]
+    return f"Not checked: {'; '.join(left_out)}."
+
+
+def member_notes(run: Run | None) -> list[str]:
+    notes = [
+        "Members carry dead and live load in a linear, first-order frame, with forces taken at the "
+        "centres of the joints and the same bars all along. FORM on the nominal forces decides; "
+        "FOSM, which ignores the shapes of the distributions, stands beside it."
+    ]
+    if run:
+        notes.append(
+            f"The members' Monte Carlo rows count failures in {len(run.table):,} whole buildings, each "
+            "with its own stiffness, strengths and loads. One decides only where it shows a miss "
+            "beyond doubt, and a lower beta than FORM."
+        )
+    return notes
+
+
+def fosm_doubts(checks: Checks) -> list[str]:
+    """A pass that rests on the shapes of the distributions, which few data support, is said."""
+    passed = {check.name for check in checks if check.headline and check.passes}
+    split = [c for c in checks if c.method == "fosm" and c.name in passed and not c.passes]
+    if not split:
+        return []
+    worst = min(split, key=lambda check: check.beta)
+    return [
+        f"{len(split)} member checks meet the target by FORM but not by FOSM (the least is "
+        f"{worst.name}, {worst.beta:.2f}): they pass only if resistances are lognormal, as assumed"
+    ]
+
+
+def drift_notes(building: Building, ground: Ground, damping: float, run: Run | None) -> list[str]:
+    source = ground.fit or ground.psd
+    ways = "" if building._grid.plane else ", in x and in y at once and independently"
+    return [
+        "A drift pf is conditional on this shaking, and is not a yearly or lifetime probability: "
+        f"{source}, stationary for {ground.duration:.3g} s{ways}.",
+        f"Drift is that of the {'random' if run else 'nominal'} building at its corners, elastic, "
+        f"with {100 * damping:g} % damping and no stiffness from walls. Sampling decides; the "
+        "formulas beside it take corners and storeys as independent.",
+    ]

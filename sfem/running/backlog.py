@@ -22,15 +22,12 @@ class Pace:
         self._probed = 0
 
     def observe(self, count: int, seconds: float) -> None:
-        """Learn from a chunk of `count` samples. A worker's first is no guide."""
+        """Learn from a chunk of `count` samples that neither a probe nor imports have slowed."""
         seconds = max(seconds, 1e-6)
         self._quickest[count] = min(seconds, self._quickest.get(count, seconds))
         aim = min(max(CHUNK_SECONDS, 4 * self._fixed_cost()), self._longest)
-        if count < self.size and seconds < aim:
-            count_cap = max(self.size, GROWTH * count)  # a short chunk says little of a full one
-            self.size = min(max(self.size, int(count * aim / seconds)), count_cap, LARGEST_CHUNK)
-        else:
-            self.size = min(max(1, int(count * aim / seconds)), GROWTH * count, LARGEST_CHUNK)
+        fitting = min(max(1, int(count * aim / seconds)), GROWTH * count, LARGEST_CHUNK)
+        self.size = max(fitting, self.size) if seconds < aim else fitting
         if self.vectorized and len(self._quickest) == 1:
             self.size = max(self.size, 2)  # a second size shows the fixed cost
 

@@ -44,6 +44,7 @@ class Evaluator:
     ) -> None:
         _check_options(function, vectorized, workers, executor, timeout)
         self.job = Job(function, dict(constants), bool(vectorized))
+        self.timeout = timeout
         self.calls = 0
         self.worst: dict[str, float] = {}
         self.heard: dict[str, type[Warning]] = {}
@@ -149,13 +150,15 @@ def all_failed(which: str, inputs: dict[str, Array], results: Results) -> Analys
 class _InProcess:
     def __init__(self, job: Job) -> None:
         self._job = job
+        self._warm = False
 
     def run(self, backlog: Backlog, emit: Emit) -> None:
         while backlog.count:
             task, start = backlog.take(), time.perf_counter()
             self._job.run(task, emit)
-            if backlog.count:
+            if self._warm and not task.probe:
                 backlog.pace.observe(len(task.rows), time.perf_counter() - start)
+            self._warm = True
 
     def close(self) -> None:
         pass

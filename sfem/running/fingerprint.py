@@ -72,13 +72,13 @@ class _Walk:
         return _instance(thing)
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
-        names = _names(function.__code__)
-        if is_library(function.__globals__.get("__name__")):
+        if _exported(function):
             yield function.__module__, function.__qualname__
-            if "<locals>" not in function.__qualname__ and not _wraps_users(function):
-                return
-        else:
-            yield function.__code__, dict(vars(function)), list(_imported(function.__code__))
+            return
+        yield function.__code__
+        names = _names(function.__code__)
+        if not _in_library(function):
+            yield dict(vars(function)), list(_imported(function.__code__))
             for name in _global_names(function.__code__):
                 if name in function.__globals__:
                     yield name, self._used(function.__globals__[name], names)
@@ -108,8 +108,17 @@ def _special(name: str) -> bool:
     return name.startswith("__") and name.endswith("__")
 
 
-def _wraps_users(function: FunctionType) -> bool:
-    return not is_library(getattr(inspect.unwrap(function), "__module__", "builtins"))
+def _in_library(function: FunctionType) -> bool:
+    home = function.__globals__.get("__name__", "")  # a file loaded by path may take any name
+    return is_library(home) and vars(sys.modules[home]) is function.__globals__
+
+
+def _exported(function: FunctionType) -> bool:
+    """Whether it is a library's function of that name, and not a lambda or a wrapper."""
+    found: Any = sys.modules.get(function.__module__)
+    for name in function.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is function and is_library(function.__module__)
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:

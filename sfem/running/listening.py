@@ -1,5 +1,6 @@
 """What a function says while it runs: standard error, warnings and self-check figures."""
 
+import re
 import sys
 import traceback
 import warnings
@@ -56,6 +57,17 @@ def cause_of_failure(event: str, said: str = "") -> str:
     if len(said) > LONGEST_MESSAGE:
         said = "..." + said[-LONGEST_MESSAGE:]
     return printable(event[:LONGEST_MESSAGE] + (f" [{said}]" if said else ""))
+
+
+def timed_out(timeout: float) -> str:
+    """The cause of failure of a sample that was stopped."""
+    return f"timeout after {timeout:g} s"
+
+
+def had_less_time(cause: str, timeout: float) -> bool:
+    """Whether the cause is a timeout shorter than this one."""
+    match = re.fullmatch(r"timeout after (\S+) s", cause)
+    return match is not None and float(match[1]) < float(f"{timeout:g}")
 
 
 def users_traceback(error: BaseException) -> str:

@@ -11,14 +11,18 @@ def is_library(module_name: str | None) -> bool:
     package = (module_name or "").partition(".")[0]
     if package == "__main__" or module_name not in sys.modules:
         return False
-    file = getattr(sys.modules.get(package), "__dict__", {}).get("__file__")
-    return not isinstance(file, str) or is_installed(package, file)
+    about = getattr(sys.modules.get(package), "__dict__", {})
+    if isinstance(file := about.get("__file__"), str):
+        return is_installed(package, file)
+    if folders := about.get("__path__"):  # a package with no __init__.py
+        return all(is_installed(package, folder) for folder in folders)
+    return package in sys.stdlib_module_names
 
 
 @cache
-def is_installed(package: str, file: str) -> bool:
-    """Whether the top-level `package` in `file` belongs to Python, to sfem or to a library."""
-    path = Path(file)
+def is_installed(package: str, place: str) -> bool:
+    """Whether the top-level `package` at `place` belongs to Python, to sfem or to a library."""
+    path = Path(place)
     if package in {"sfem", "ground_motion"} or path.suffix in {".so", ".pyd"}:
         return True
     folder = path.parent.parent if path.stem == "__init__" else path.parent

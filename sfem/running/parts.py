@@ -31,7 +31,8 @@ class Part(NamedTuple):
     about: dict[str, Any]
 
     def enter(self, inputs: dict[str, Array], results: Results) -> None:
-        """Copy the samples into a run."""
+        """Copy the samples into a run, over what an earlier file said of them."""
+        results.forget(self.rows)
         for name, column in self.inputs.items():
             inputs[name][self.rows] = column
         results.fill(self.rows, self.names, self.values)

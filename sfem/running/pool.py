@@ -10,26 +10,45 @@ from typing import Any
 
 from sfem.errors import AnalysisError
 from sfem.running.backlog import Backlog
-from sfem.running.listening import cause_of_failure
+from sfem.running.job import Task
+from sfem.running.launcher import Launcher
+from sfem.running.listening import cause_of_failure, timed_out
 from sfem.running.process import ENDED, Process
 from sfem.running.results import Emit, Piece
 from sfem.running.worker import READY, Done
 
 TICK_SECONDS = 0.05
 SPLIT = 16  # each round of splitting costs a new process, or a whole timeout
-FAILED_STARTS = 3
+FAILED_STARTS = 2  # beyond one for each worker, which a single mishap can cause
 
 
 class _Worker:
     """A process and what it owes."""
 
-    def __init__(self, payload: bytes, inbox: SimpleQueue, suspect: range) -> None:
+    def __init__(self, child: Any, payload: bytes, inbox: SimpleQueue, suspect: range) -> None:
+        self.received = 0
         self.ready = False
         self.busy = False
-        self.tasks = 0
+        self.first_task = range(0)
+        self.timed = False  # whether its task is a guide to the pace
         self.given = self.owed = self.suspect = suspect
-        self.waited = 0.0
-        self.process = Process(payload, inbox, self)
+        self.process = Process(child, payload, inbox, self)
+        self._waited = 0.0
+        self._reports = -1
+
+    def give(self, task: Task) -> None:
+        self.given = self.owed = task.rows
+        self.busy, self.timed = True, bool(self.first_task) and not task.probe
+        self.first_task = self.first_task or task.rows
+        self._reports = -1
+        self.process.send(task)
+
+    def silence(self, elapsed: float) -> float:
+        """Move its clock on, and give the time [s] for which it has been busy without a report."""
+        silent = self.busy and self._reports == self.received == self.process.reports
+        self._waited = self._waited + elapsed if silent else 0.0
+        self._reports = self.process.reports
+        return self._waited
 
 
 class Pool:
@@ -41,6 +60,7 @@ class Pool:
         self._timeout = timeout
         self._workers: list[_Worker] = []
         self._inbox: SimpleQueue[tuple[_Worker, Any]] = SimpleQueue()
+        self._launcher = Launcher()
         self._failed_starts = 0
         self._ticked = time.monotonic()
 
@@ -71,20 +91,21 @@ class Pool:
         """End every worker."""
         while self._workers:
             self._retire(self._workers[-1])
+        self._launcher.close()
 
     def _hand_out(self, backlog: Backlog) -> None:
         for worker in self._workers:
-            if worker.ready and not worker.busy and (worker.owed or backlog.count):
-                task = backlog.whole.part(worker.owed) if worker.owed else backlog.take(self._size)
-                worker.given = worker.owed = task.rows
-                worker.busy, worker.waited = True, 0.0
-                worker.process.send(task)
+            if worker.ready and not worker.busy:
+                if worker.owed:
+                    worker.give(backlog.whole.part(worker.owed))
+                elif backlog.count:
+                    worker.give(backlog.take(self._size))
         starting = sum(not worker.ready for worker in self._workers)
         for _ in range(min(self._size - len(self._workers), backlog.count - starting)):
             self._start()
 
     def _start(self, suspect: range = range(0)) -> None:
-        self._workers.append(_Worker(self._payload, self._inbox, suspect))
+        self._workers.append(_Worker(self._launcher.launch(), self._payload, self._inbox, suspect))
 
     def _retire(self, worker: _Worker) -> None:
         worker.process.kill()
@@ -92,7 +113,7 @@ class Pool:
 
     def _receive(self, worker: _Worker, message: Any, backlog: Backlog, emit: Emit) -> bool:
         """Act on a report, and say whether there may be work to hand out."""
-        worker.waited = -TICK_SECONDS
+        worker.received += 1
         if isinstance(message, Piece):
             worker.owed = range(message.rows.stop, worker.owed.stop)
             emit(message)
@@ -110,30 +131,31 @@ class Pool:
         return True
 
     def _finish(self, worker: _Worker, done: Done, backlog: Backlog) -> None:
-        if worker.tasks:
+        if worker.timed:
             backlog.pace.observe(len(worker.given) - len(worker.owed), done.seconds)
         backlog.give_back([worker.owed])
         worker.owed, worker.busy = range(0), False
-        worker.tasks += 1
         if done.spent:
             self._retire(worker)
 
     def _bury(self, worker: _Worker, backlog: Backlog, emit: Emit) -> None:
-        """Blame a sample only for its second death, alone in a new process.
+        """Blame a sample only if it ends a new process, as that one's first sample.
 
-        The first may be the work of an earlier sample, of the memory killer or of a person.
+        Any other death may be the work of an earlier sample, of the memory killer or of a person.
         """
-        ending, said, stack = worker.process.post_mortem()
+        death = worker.process.post_mortem()
         self._workers.remove(worker)
         if not worker.ready:
             self._failed_starts += 1
-            if self._failed_starts == FAILED_STARTS:
-                raise AnalysisError(f"workers cannot start: {cause_of_failure(ending, said)}")
+            if self._failed_starts == FAILED_STARTS + self._size:
+                cause = cause_of_failure(death.how, death.said or self._launcher.last_words())
+                raise AnalysisError(f"workers cannot start: {cause}")
         if not (worker.busy and worker.owed):
             backlog.give_back([worker.owed])
         elif suspect := _running_sample(worker.owed, backlog):
-            if suspect == worker.suspect:
-                emit(_blame(suspect, cause_of_failure(ending, said), stack))
+            first = suspect == worker.first_task and not death.from_outside
+            if first or suspect == worker.suspect:
+                emit(_blame(suspect, cause_of_failure(death.how, death.said), death.stack))
             else:
                 self._start(suspect)
 
@@ -142,17 +164,10 @@ class Pool:
         # A long gap means that the machine slept or the caller was held up, not the sample.
         elapsed, self._ticked = min(now - self._ticked, 2 * TICK_SECONDS), now
         for worker in list(self._workers):
-            worker.waited += elapsed
-            if worker.process.exited:
-                worker.process.kill()  # so that its pipes close, and ENDED follows its last report
-            elif self._overdue(worker):
+            if self._timeout and worker.silence(elapsed) > self._timeout:
                 self._retire(worker)
                 if sample := _running_sample(worker.owed, backlog):
-                    emit(_blame(sample, f"timeout: timed out after {self._timeout:g} s"))
-
-    def _overdue(self, worker: _Worker) -> bool:
-        late = self._timeout is not None and worker.waited > self._timeout
-        return late and worker.busy and self._inbox.empty()
+                    emit(_blame(sample, timed_out(self._timeout)))
 
 
 def _running_sample(owed: range, backlog: Backlog) -> range:

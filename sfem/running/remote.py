@@ -58,7 +58,8 @@ class Remote:
                     self._running[self._executor.submit(_work, self._order, task)] = task.rows
                 except Exception as error:
                     raise _broken(error) from error
-            for future in wait(self._running, 1.0, FIRST_COMPLETED).done:
+            wait(self._running, 1.0, FIRST_COMPLETED)  # which does not see every cancelled one
+            for future in [future for future in self._running if future.done()]:
                 self._collect(future, backlog, emit)
 
     def close(self) -> None:
@@ -139,7 +140,8 @@ def _work(order: _Order, task: Task) -> _Reply:
         raise
     finally:
         _give_back(lease)
-    return _Reply(pieces, list(backlog.spans), time.monotonic() - start if warm else None)
+    seconds = time.monotonic() - start if warm and not task.probe else None
+    return _Reply(pieces, list(backlog.spans), seconds)
 
 
 class _FixedPace(Pace):

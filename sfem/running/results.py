@@ -81,6 +81,12 @@ class Results:
         self.failures.update(causes)
         self.layout_of[list(causes)] = FAILED
 
+    def forget(self, rows: NDArray[np.int64]) -> None:
+        """Make some rows pending again."""
+        for row in self.failures.keys() & rows.tolist():
+            del self.failures[row]
+        self.layout_of[rows] = PENDING
+
     def pending(self) -> list[range]:
         """The stretches of rows that are still to be run."""
         edges = np.flatnonzero(np.diff(self.layout_of == PENDING, prepend=False, append=False))

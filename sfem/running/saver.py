@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sfem.arrays import Array
+from sfem.errors import InputError
 from sfem.running.manifest import FILE, Manifest
 from sfem.running.parts import Part, list_parts, part_path, write_atomically, write_part
 from sfem.running.results import FAILED, Piece, Results
@@ -46,6 +47,7 @@ class Saver:
         self._manifest_due = store.saved is None or store.saved.n != study.n
         self._number = max(list_parts(store.folder), default=0)
         self._unsaved: deque[range] = deque()
+        self._worth_saving = bool(store.files)
         self._stop = threading.Event()
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._keep_saving, daemon=True)
@@ -59,6 +61,8 @@ class Saver:
     def __exit__(self, error: type[BaseException] | None, *_: Any) -> None:
         self._stop.set()
         self._thread.join()
+        if error is InputError and not self._store.files:
+            return
         try:
             self._save()
         except OSError as failure:
@@ -70,6 +74,8 @@ class Saver:
     def add(self, piece: Piece) -> None:
         """Queue a piece that is already in the results."""
         self._unsaved.append(piece.rows)
+        if len(piece.failures) < len(piece.rows):
+            self._worth_saving = True
         if self._error:
             raise CannotSave from self._error
 
@@ -82,7 +88,7 @@ class Saver:
             self._error = error
 
     def _save(self) -> None:
-        if not self._results.layouts:
+        if not self._worth_saving:
             return
         if self._manifest_due:
             write_atomically(self._store.folder / FILE, lambda f: f.write(self._study.encode()))
@@ -96,7 +102,7 @@ class Saver:
         """A file for each layout among the rows; failed samples go with one of them."""
         rows = np.unique(rows)
         layouts = self._results.layout_of[rows]
-        layouts[layouts == FAILED] = max(0, layouts.max())
+        layouts[layouts == FAILED] = layouts.max(initial=0)
         for layout in np.unique(layouts).tolist():
             self._number += 1
             path = part_path(self._store.folder, self._number)

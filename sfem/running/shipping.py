@@ -21,7 +21,7 @@ from sfem.running.job import Job
 from sfem.running.origins import is_library
 
 _CACHED_FUNCTION = type(functools.cache(len))
-_IMPORT_MACHINERY = {"__builtins__", "__loader__", "__spec__"}
+_IMPORT_MACHINERY = {"__builtins__", "__loader__", "__path__", "__spec__"}
 
 
 def pack(job: Job) -> bytes:

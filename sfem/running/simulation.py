@@ -91,6 +91,8 @@ def _sample(
     inputs, results = _draw(model, study), Results(study.n)
     if store:
         store.restore(study, inputs, results, drawn=True)
+        if evaluator.timeout:
+            store.retry_timeouts(results, evaluator.timeout, n)
     spans = [range(s.start, min(s.stop, n)) for s in results.pending() if s.start < n]
 
     def so_far() -> Run:

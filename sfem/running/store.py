@@ -7,6 +7,7 @@ import numpy as np
 
 from sfem.arrays import Array
 from sfem.errors import InputError
+from sfem.running.listening import had_less_time
 from sfem.running.manifest import FILE, DamagedManifest, Manifest
 from sfem.running.parts import Part, list_parts, read_parts
 from sfem.running.results import Results
@@ -59,6 +60,13 @@ class Store:
             self.warnings.update(dict.fromkeys(part.about["warnings"]))
             for name, value in part.about["worst"].items():
                 self.worst[name] = max(value, self.worst.get(name, value))
+
+    def retry_timeouts(self, results: Results, timeout: float, n: int) -> None:
+        """Run again those of the first `n` samples that were given less time."""
+        failures = results.failures.items()
+        late = [row for row, cause in failures if row < n and had_less_time(cause, timeout)]
+        results.forget(np.array(late, dtype=np.int64))
+        self.files = {path: rows[~np.isin(rows, late)] for path, rows in self.files.items()}
 
     def _compare(self, part: Part, inputs: dict[str, Array]) -> None:
         for name, saved in part.inputs.items():

@@ -1,6 +1,7 @@
 """The main loop of a worker process: it reads a job, then tasks, and reports as it goes."""
 
 import faulthandler
+import io
 import mmap
 import os
 import pickle
@@ -14,7 +15,7 @@ from sfem.running.job import Job, Task
 from sfem.running.results import Piece
 
 READY, IMPORTING = "ready", "importing"
-NEW_TASK = b"\0"  # in the log, so that a death is explained by its own task's text
+NEW_TASK = "\0"  # in the log, so that a death is explained by its own task's text
 HAND_BACK_SECONDS = 1.0
 LEAK_BYTES = 100e6
 LIFE_SECONDS = 600.0  # of work, for leaks that resident memory does not show
@@ -27,8 +28,9 @@ class Done(NamedTuple):
     spent: bool
 
 
-def serve(tasks: BinaryIO, reports: BinaryIO) -> None:
+def serve() -> None:
     """Run tasks until the caller closes the pipe."""
+    tasks, reports = _take_standard_streams()
     faulthandler.enable()
     channel = _Channel(reports)
     try:
@@ -40,13 +42,28 @@ def serve(tasks: BinaryIO, reports: BinaryIO) -> None:
     sys.meta_path.insert(0, channel)
     channel.send(READY)
     wear = _Wear()
-    while tasks.peek(1):  # type: ignore[attr-defined]
+    while tasks.peek(1):
         try:
             _run(job, pickle.load(tasks), channel, wear)
         except EngineDisagreement as error:
             channel.send(EngineDisagreement(str(error)))
         except InputError as error:
             channel.send(error)
+
+
+def _take_standard_streams() -> tuple[io.BufferedReader, BinaryIO]:
+    """Move the pipes out of the function's reach.
+
+    `print` goes nowhere. What compiled code writes to either stream goes to the log, unbuffered,
+    since last words may be on either.
+    """
+    tasks, reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(2, 1)
+    sys.stdout = os.fdopen(nowhere, "w", encoding="utf-8", errors="replace")
+    sys.stderr = io.TextIOWrapper(io.FileIO(2, "w", False), "utf-8", "replace", write_through=True)
+    return tasks, reports
 
 
 class _Channel:
@@ -92,7 +109,7 @@ class _Wear:
 
 
 def _run(job: Job, task: Task, channel: _Channel, wear: _Wear) -> None:
-    os.write(2, NEW_TASK)
+    os.write(2, NEW_TASK.encode())
     start = time.monotonic()
 
     def enough() -> bool:

@@ -43,7 +43,7 @@ class Diagram(NamedTuple):
         return self.moment + self.length * area
 
     def peak(self) -> tuple[Floats, Floats]:
-        """The largest moment and its station: at an end, a knot, or where the shear falls to zero."""
+        """The largest moment and its station: an end, a knot, or a zero of the shear."""
         best, station = self.moment_at(0.0), 0.0
         for at in [1.0, *self.knots, *map(self._zero_shear_after, self.knots)]:
             moment = self.moment_at(at)
@@ -67,7 +67,7 @@ class Diagram(NamedTuple):
 def diagram(
     layout: Layout, ends: EndLoads | None, factors: Array, forces: Array, axis: int
 ) -> Diagram:
-    """The diagrams under (cases, n) `factors` on the loads along a local axis, as (..., members, n).
+    """Diagrams (..., members, n) for the loads along a local axis, times (cases, n) `factors`.
 
     `forces` are those of the ends' displacements, to which the clamped member's own are added.
     Along axis 0 the "shear" is the axial compression.

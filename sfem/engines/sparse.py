@@ -43,7 +43,7 @@ class Sparse(NamedTuple):
 
     @staticmethod
     def of(height: int, width: int, rows: Indices, columns: Indices, values: Array) -> "Sparse":
-        """From (..., n) values, against whose other axes the indices broadcast. Zeros are dropped."""
+        """From (..., n) values and indices that broadcast against them, less the zeros."""
         kept = values.any(axis=-1)
         zeros = np.zeros(kept.shape, dtype=np.intp)
         pattern = Pattern.of(height, width, (rows + zeros)[kept], (columns + zeros)[kept])

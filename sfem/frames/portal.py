@@ -6,7 +6,7 @@ from itertools import accumulate
 from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.frames.frame import Frame
-from sfem.frames.numbers import positive
+from sfem.frames.numbers import Stacker, positive, require
 from sfem.frames.sections import Section
 
 
@@ -28,6 +28,8 @@ def portal(
     if not spans:
         raise InputError(f"bays must list the portal's spans, such as [6.0, 6.0], not {bays!r}")
     positive("the portal", height=height, **{f"bay {i}": s for i, s in enumerate(spans, 1)})
+    masses = Stacker()([mass], lambda _: "mass of the portal")
+    require(masses >= 0, masses, lambda _: "mass of the portal", "zero or more")
     frame = Frame(2)
     lines = list(accumulate(spans, initial=0.0))
     for i, x in enumerate(lines, 1):

@@ -29,7 +29,7 @@ class Row:
 
 
 def seconds(work, clock=time.process_time):
-    """The time that `work()` takes, and its answer. CPU time, unless other processes do the work."""
+    """The time that `work()` takes, and its answer. Use a wall clock for other processes."""
     start = clock()
     answer = work()
     return clock() - start, answer

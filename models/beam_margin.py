@@ -25,7 +25,6 @@ def study(
     problem = sfem.Problem(VARIABLES, margin, vectorized=True)
     fosm, form = sfem.fosm(problem), sfem.form(problem)
     sampled = sfem.monte_carlo(problem, n=samples, seed=seed)
-    # One seed gives one set of samples, so these are the margins that Monte Carlo counted.
     run = sfem.simulate(
         VARIABLES, lambda x: {"margin": margin(x)}, n=samples, seed=seed, vectorized=True, **running
     )

@@ -67,6 +67,6 @@ def study(
         figures={"The margin, uniform reading, with the part that fails": histogram, **figures},
         notes=[
             "Failure means failing the design check, partial factors included, and not collapse.",
-            f"The margin's statistics are those of the uniform reading's first {n:,} samples.",
+            f"The margin's statistics are from {n:,} samples of the uniform reading.",
         ],
     )

@@ -54,7 +54,11 @@ class Gumbel(Distribution):
         self._mode = self._mean - np.euler_gamma * self._scale
 
     def _from_standard(self, u: Floats) -> Floats:
-        return self._mode - self._scale * np.log(-log_ndtr(u))
+        # log_ndtr takes twice as long, and only the tails need it.
+        u = np.asarray(u, dtype=float)
+        log_cdf, tails = np.asarray(np.log(ndtr(u))), np.abs(u) > 3
+        log_cdf[tails] = log_ndtr(u[tails])
+        return self._mode - self._scale * np.log(-log_cdf)
 
     def _to_standard(self, x: Floats) -> Floats:
         return ndtri_exp(-np.exp((self._mode - x) / self._scale))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sfem.arrays import Array
+from sfem.checks import Check
 from sfem.errors import InputError
 from sfem.probability.base import Distribution
 from sfem.probability.index import beta_from_pf
@@ -58,14 +59,16 @@ def plot_histogram(
 
 
 def plot_sensitivities(result: Any) -> Figure:
-    """The signed sensitivities of a FOSM or FORM result, with each variable's share."""
-    if not hasattr(result, "sensitivities"):
+    """The signed sensitivities of a FOSM or FORM result or check, with each variable's share."""
+    found = result.details if isinstance(result, Check) else vars(result)
+    if "sensitivities" not in found:
         raise InputError("sensitivities come from fosm or form: give one of their results")
-    ranked = sorted(result.sensitivities.items(), key=lambda item: -abs(item[1]))[:_BARS]
+    shares = found.get("importance", {name: a**2 for name, a in found["sensitivities"].items()})
+    ranked = sorted(found["sensitivities"].items(), key=lambda item: -abs(item[1]))[:_BARS]
     names, alphas = zip(*ranked, strict=True)
     figure, axes = canvas(height=1.0 + 0.28 * len(names))
     bars = axes.barh(range(len(names)), alphas, color=[BLUE if a > 0 else ORANGE for a in alphas])
-    texts = [f"{alpha:+.2f} ({result.importance[name]:.0%})" for name, alpha in ranked]
+    texts = [f"{alpha:+.2f} ({shares[name]:.0%})" for name, alpha in ranked]
     axes.bar_label(bars, texts, padding=3, fontsize=9)
     axes.set_yticks(range(len(names)), [literal(name) for name in names])
     axes.axvline(0, color=GREY, linewidth=0.8)

@@ -23,8 +23,8 @@ def verdict(checks: Checks) -> str:
     if count == 1:
         opening = opening.split(" in ")[0] + "."
     return (
-        f"{opening} Governing: {worst.name}, with beta {beta_text(worst)} "
-        f"(pf {pf_text(worst)}) against a target of {worst.target:g}, by {method_text(worst.method)}."
+        f"{opening} Governing: {worst.name}, with beta {beta_text(worst)} (pf {pf_text(worst)}) "
+        f"against a target of {worst.target:g}, by {method_text(worst.method)}."
     )
 
 

@@ -19,7 +19,7 @@ def recognises(head: str) -> bool:
 
 def read(lines: Sequence[str], options: Options) -> list[Channel]:
     fields = Fields(lines)
-    caption = next(line for line in reversed(lines[: fields.end] or lines) if line.strip())
+    caption = next((line for line in reversed(lines[: fields.end]) if line.strip()), "")
     refuse_other_quantities(caption)
     if (count := fields.number("NUMBER OF DATA")) is None:
         raise damaged_header("an ITACA", "the number of data")

@@ -7,7 +7,8 @@ from ground_motion.formats.channel import Values
 
 LAYOUTS = ("wrapped", "columns")
 
-_PLAINLY = 0.5
+# Mean steps, not squares, which a few strong cycles would rule.
+_PLAINLY, _ALIKE = 0.7, 1.5
 _FEWEST_ROWS = 20
 
 
@@ -19,11 +20,11 @@ def smoother_layout(rows: Values) -> str | None:
     """
     if len(rows) < _FEWEST_ROWS:
         return None
-    down = np.mean(np.diff(rows, axis=0) ** 2)
-    along = np.mean(np.diff(rows, axis=1) ** 2, axis=0)
-    turn = np.mean((rows[1:, 0] - rows[:-1, -1]) ** 2)
+    down = np.abs(np.diff(rows, axis=0)).mean()
+    along = np.abs(np.diff(rows, axis=1)).mean(axis=0)
+    turn = np.abs(rows[1:, 0] - rows[:-1, -1]).mean()
     steps = np.append(along, turn)
-    if steps.max() < _PLAINLY * down and steps.max() < 2 * steps.min():
+    if steps.max() < _PLAINLY * down and steps.max() < _ALIKE * steps.min():
         return "wrapped"
     return "columns" if down < _PLAINLY * steps.mean() else None
 

@@ -32,6 +32,7 @@ def read(lines: Sequence[str], options: Options) -> list[Channel]:
 
 
 def _component(header: list[str]) -> str:
-    """The second line ends with it: "event, date, station, component (remark)"."""
-    match = re.search(r",\s*([^\s,()]+)\s*(?:\([^()]*\)\s*)?$", "".join(header[1:2]).rstrip())
+    """The second line ends with it: "event, date, station, component (remark)", unless rotated."""
+    line = "" if len(header) < 2 or "rotation" in header[1] else header[1].rstrip()
+    match = re.search(r",\s*([^\s,()]+)\s*(?:\([^()]*\)\s*)?$", line)
     return match[1] if match else ""

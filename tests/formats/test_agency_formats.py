@@ -78,6 +78,7 @@ def test_zeros_that_fill_the_last_row_are_not_samples(saved):
         (specimens.esm("ACCELERATION RESPONSE SPECTRUM"), "holds a response spectrum"),
         (specimens.esm(units="counts"), "give units="),
         (specimens.itaca("Displacement time series in m"), "holds displacement"),
+        ("1\n" + specimens.itaca(), "number of data is missing"),
         (specimens.cosmos("Velocity data", "cm/sec (05)"), "holds velocity"),
         (specimens.cosmos().replace(f"{100 * A[9]:10.5f}", "-999.00000"), "gap: sample 10"),
         (specimens.smc("3 VELOCITY"), "holds velocity"),

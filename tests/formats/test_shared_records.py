@@ -1,8 +1,12 @@
 """Real files, against the counts, steps and peaks that their manifest gives independently."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 import ground_motion as gm
+from ground_motion.formats.layout import smoother_layout
 from tests.shared import SHARED, needs_shared, shared_json
 
 pytestmark = needs_shared
@@ -40,3 +44,14 @@ def test_every_channel_has_its_count_step_and_peak(entry):
 def test_other_quantities_are_refused_whatever_the_user_says(entry):
     with pytest.raises(gm.RecordError, match=r"(displacement|response spectrum), not acceleration"):
         gm.read_all(SHARED / "records" / entry["path"], dt=0.01, units="g")
+
+
+@pytest.mark.parametrize("entry", files("read"))
+def test_real_motions_are_never_unwrapped_or_interleaved_by_mistake(entry):
+    records = gm.read_all(SHARED / "records" / entry["path"], **told(entry))
+    length = min(record.acceleration.size for record in records) // 40 * 40
+    series = [record.acceleration[:length] for record in records]
+    for width in (2, 5, 8):
+        assert all(smoother_layout(values.reshape(-1, width)) != "columns" for values in series)
+    for pair in itertools.permutations(series, 2):
+        assert smoother_layout(np.column_stack(pair)) != "wrapped"

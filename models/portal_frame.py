@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import ground_motion as gm
@@ -73,15 +74,15 @@ def study(
 
     case: dict[str, Any] = {"height": HEIGHT, "limit": LIMITS, "duration": DURATIONS}
     case |= {"psd": fit.psd, "target": catalogue.target("steel.earthquake")}
-    both = case | {"barriers": (2, 1), "seed": seed}
-    form = dynamics.form_checks("random drift", VARIABLES, drift, vectorized=True, **case)
-    checks = dynamics.drift_checks("random drift", random, methods=METHODS, **both) + form
-    checks += dynamics.drift_checks("nominal drift", nominal, cov=0.015, **both)
+    both: dict[str, Any] = case | {"barriers": (2, 1), "seed": seed, "on_error": "failure"}
+    checks = dynamics.drift_checks("random frame's drift", random, methods=METHODS, **both)
+    checks += dynamics.drift_checks("nominal frame's drift", nominal, cov=0.015, **both)
+    form = dynamics.form_checks("random frame's drift", VARIABLES, drift, vectorized=True, **case)
 
     def peak(response: dynamics.ModalResponse) -> dynamics.Peak:
         return dynamics.Peak(dynamics.response_moments(response, fit.psd), DURATIONS[-1])
 
-    period, table = modes.period[0], run.table
+    period, table, shares = modes.period[0], run.table, SimpleNamespace(**form[0].details)
     figures = {
         "The record": lambda: report.plot_record(fit.record),
         "Its spectrum, and the one used": lambda: report.plot_fit(fit),
@@ -95,15 +96,15 @@ def study(
             {"nominal": peak(nominal), "random": peak(random)}, LIMITS[0] * HEIGHT
         ),
         "pf against duration": lambda: report.plot_passage(checks.where(barriers=2)),
-        f"What drives {form[0].name}, by FORM": lambda: report.plot_sensitivities(form[0]),
+        f"What drives {form[0].name}, by FORM": lambda: report.plot_sensitivities(shares),
     }
     return sfem.Report(
         "Steel portal: drift in an earthquake",
-        checks,
+        checks + form,
         run=run,
         nominal={name: values[name] for name in UNITS},
         units=UNITS,
         figures=figures,
-        notes=[f"The {spectrum} spectrum: {fit.psd}, for 0 to {fit.band[1]:g} Hz.", *NOTES],
+        notes=[f"Spectrum ({spectrum}): {fit.psd}. Fits stop at {fit.band[1]:g} Hz.", *NOTES],
         warnings=fit.warnings_at(period),
     )

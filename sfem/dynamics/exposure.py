@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -50,33 +51,37 @@ class Proposal:
     mean_pf: float
 
     @classmethod
-    def of(cls, exposure: Exposure, duration: float) -> Proposal:
-        """For a transient response it is a mixture, in case either guess at the rms is far out."""
-        scales: tuple[Floats, ...] = (1.0,)
-        if exposure.at_rest:
-            scales = build_up(exposure.system, exposure.envelope, duration)
-            if scales[1] == 0:
-                raise InputError(f"the envelope is zero throughout the first {duration:g} s")
-        guesses = [cls._guess(exposure, duration, scale) for scale in scales]
-        chance = sum(guess.chance for guess in guesses) / len(guesses)
-        return cls(np.asarray(chance), guesses[0].level, guesses[0].pf, guesses[0].mean_pf)
-
-    @classmethod
-    def _guess(cls, exposure: Exposure, duration: float, scale: Floats) -> Proposal:
+    def stationary(
+        cls, exposure: Exposure, durations: Sequence[float], scale: Floats = 1.0
+    ) -> list[Proposal]:
+        """One for each duration, from Poisson's formula with the rms times `scale`."""
         moments = exposure.moments
         with np.errstate(divide="ignore"):
             level = np.minimum(exposure.barrier / (scale * moments.rms), 1e100)
-        cycles = np.fmax(moments.zero_crossing_rate, 0) * duration + 0.4 / (0.8 + level)
         least = level.min() ** 2 / 2
-        crossings = exposure.barriers * cycles * np.exp(least - level**2 / 2)
-        total = crossings.sum(axis=1)
-        expected = np.maximum(total * np.exp(-least), 1e-20)
-        saturation = -np.expm1(-expected) / expected
-        pf = total * saturation
-        chance = crossings * (saturation / pf.sum())[:, None]
-        return cls(chance, level, pf, float(pf.mean() * np.exp(-least)))
+        tail = exposure.barriers * np.exp(least - level**2 / 2)
+        rate, outside = tail * moments.zero_crossing_rate, tail * 0.4 / (0.8 + level)
+        proposals = []
+        for duration in durations:
+            crossings = rate * duration + outside
+            total = crossings.sum(axis=1)
+            exponent = np.minimum(total * -np.exp(-least), -1e-20)
+            saturation = np.expm1(exponent) / exponent
+            pf = total * saturation
+            crossings *= (saturation / pf.sum())[:, None]
+            proposals.append(cls(crossings, level, pf, float(pf.mean() * np.exp(-least))))
+        return proposals
 
-    @property
+    @classmethod
+    def transient(cls, exposure: Exposure, duration: float) -> Proposal:
+        """A mixture, in case either guess at the largest rms is far out."""
+        scales = build_up(exposure.system, exposure.envelope, duration)
+        if scales[1] == 0:
+            raise InputError(f"the envelope is zero throughout the first {duration:g} s")
+        [lagging], [prompt] = (cls.stationary(exposure, [duration], scale) for scale in scales)
+        return replace(lagging, chance=(lagging.chance + prompt.chance) / 2)
+
+    @cached_property
     def responses(self) -> Floats:
         """Those worth following."""
         return np.flatnonzero(self.chance.sum(axis=0) > _NEGLIGIBLE)

@@ -1,5 +1,6 @@
 """The classical formulas for a series system and a random structure, or under an envelope."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,24 +24,29 @@ from sfem.dynamics.transient import covariances, telling_times, transient_motion
 from sfem.errors import InputError
 
 _TRANSIENT_STRUCTURES = 64
+_TOO_SHORT = (
+    "the duration holds hardly a cycle, and the formula leaves out a start beyond the barrier, "
+    "so its pf may be too low: use the method 'sampling'"
+)
 
 
-def stationary_formula(exposure: Exposure, duration: float, method: str) -> Passage:
+def stationary_formula(
+    exposure: Exposure, durations: Sequence[float], method: str
+) -> list[Passage]:
     """The mean over the structures of the conditional pf, the responses taken as independent."""
-    peak = Peak(exposure.moments, duration, method=method, barriers=exposure.barriers)
-    each = peak._log_hazard(exposure.barrier)
-    log_hazard = each[:, 0] if each.shape[1] == 1 else logsumexp(each, axis=1)
-    log_pf, cov = mean_pf(log_hazard)
-    result = _result(exposure, method, log_pf, cov, cov)
-    if result.pf > 0.5:
-        result = replace(result, beta=beta_of_hazard(log_hazard))
-    if method != "vanmarcke" and peak._crossings.flat[each.argmax()] < 2 and log_pf > -np.inf:
-        short = (
-            f"{duration:g} s holds hardly a cycle, and the {method!r} formula leaves out a start "
-            "beyond the barrier, so its pf may be too low: use the method 'sampling'"
-        )
-        result = replace(result, warnings=(*result.warnings, short))
-    return result
+    times = np.reshape(durations, (-1, 1, 1))
+    peak = Peak(exposure.moments, times, method=method, barriers=exposure.barriers)
+    results = []
+    for each, crossings in zip(peak._log_hazard(exposure.barrier), peak._crossings, strict=True):
+        log_hazard = each[:, 0] if each.shape[1] == 1 else logsumexp(each, axis=1)
+        log_pf, cov = mean_pf(log_hazard)
+        result = _result(exposure, method, log_pf, cov, cov)
+        if result.pf > 0.5:
+            result = replace(result, beta=beta_of_hazard(log_hazard))
+        if method != "vanmarcke" and crossings.flat[each.argmax()] < 2:
+            result = replace(result, warnings=(*result.warnings, _TOO_SHORT))
+        results.append(result)
+    return results
 
 
 def transient_formula(exposure: Exposure, duration: float, method: str) -> Passage:
@@ -53,7 +59,7 @@ def transient_formula(exposure: Exposure, duration: float, method: str) -> Passa
             f"{method!r} is for a stationary response: from rest or under an envelope, "
             "use the method 'sampling', 'poisson' or 'vanmarcke'"
         )
-    proposal = Proposal.of(exposure, duration)
+    proposal = Proposal.transient(exposure, duration)
     samples = len(proposal.pf)
     rows, log_weight = np.arange(samples), np.zeros(samples)
     if drawn := samples > _TRANSIENT_STRUCTURES:

@@ -9,6 +9,7 @@ from sfem.arrays import Array, Floats
 from sfem.dynamics.grid import Grid
 from sfem.dynamics.moments import system_moments
 from sfem.dynamics.system import System
+from sfem.dynamics.validation import not_negative
 from sfem.errors import InputError
 
 
@@ -72,10 +73,4 @@ def envelope_at(envelope: Any, time: Array) -> Array:
         return np.ones_like(time)
     if not callable(envelope):
         raise InputError(f"envelope must be a function of time, not a {type(envelope).__name__}")
-    values = np.asarray(envelope(time), dtype=float) * np.ones_like(time)
-    if not (good := (values >= 0) & (values < np.inf)).all():
-        raise InputError(
-            f"the envelope is {values[~good][0]:g} at {time[~good][0]:.4g} s: "
-            "it must be finite and not negative"
-        )
-    return values
+    return not_negative("envelope", envelope, time, "s")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -97,6 +98,11 @@ class Shaking:
         moments, at_rest = KeptMoments(*system_moments(system)), at_rest or envelope is not None
         return cls(tuple(named), system, moments, failed, envelope, at_rest, on_error, doubts)
 
+    @cached_property
+    def _farthest(self) -> Array:
+        """Barriers are held to this, for a response that is mere rounding would overflow."""
+        return np.where(self.moments.l0 > 0, 1e4 * self.moments.rms, 1.0)
+
     def by_response(self, what: str, value: Floats) -> Array:
         """One value, one a sample, or a mapping of either, as (sound samples, responses)."""
         if not isinstance(value, Mapping):
@@ -132,6 +138,7 @@ class Shaking:
             raise InputError(f"n must be a whole number of histories, at least 32, not {n!r}")
         if one_positive("cov", cov) >= 1:
             raise InputError(f"cov must lie between 0 and 1, not {cov:g}: 5 % is 0.05")
+        barrier = np.minimum(barrier, self._farthest)
         exposure = Exposure(
             self.system, self.moments, barrier, barriers, self.envelope, self.at_rest
         )
@@ -146,9 +153,10 @@ class Shaking:
             ]
         elif method == "equivalent_extreme":
             results = [equivalent_extreme(exposure, duration) for duration in durations]
+        elif self.at_rest:
+            results = [transient_formula(exposure, duration, method) for duration in durations]
         else:
-            formula = transient_formula if self.at_rest else stationary_formula
-            results = [formula(exposure, duration, method) for duration in durations]
+            results = stationary_formula(exposure, durations, method)
         if failed := int(self.failed.sum()):
             bounds = self.on_error == "bounds"
             results = [with_failed_samples(r, failed, len(self.failed), bounds) for r in results]

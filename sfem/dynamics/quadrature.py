@@ -7,6 +7,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from ground_motion.spectra import TabulatedSpectrum
 from sfem.arrays import Array, Floats
+from sfem.dynamics.validation import not_negative
 from sfem.errors import AnalysisError, InputError
 
 _GAUSS = legendre.leggauss(8)
@@ -21,14 +22,7 @@ _WIDEST = 0.05  # in ln w: a feature a tenth as wide still meets a node
 
 def density(psd: Any, omega: Array) -> Array:
     """G at `omega`, checked, since `psd` may be any function."""
-    values = np.asarray(psd(omega), dtype=float)
-    if not (good := (values >= 0) & (values < np.inf)).all():
-        where = np.broadcast_arrays(omega, good)
-        raise InputError(
-            f"the spectrum is {values[~good].flat[0]:g} at {where[0][~where[1]].flat[0]:.4g} "
-            "rad/s: it must be finite and not negative at every frequency"
-        )
-    return values * np.ones_like(omega)
+    return not_negative("spectrum", psd, omega, "rad/s")
 
 
 def spectral_lines(psd: Any, omega: Array, damping: Array) -> tuple[Array, Array]:

@@ -34,7 +34,10 @@ def sample_passage(
     if exposure.at_rest and len(durations) > 1:
         return [sample_passage(exposure, [duration], cov, n, seed)[0] for duration in durations]
     generator = np.random.default_rng([seed, 1])  # a stream apart from that of the structures
-    proposals = {duration: Proposal.of(exposure, duration) for duration in durations}
+    if exposure.at_rest:
+        proposals = {durations[0]: Proposal.transient(exposure, durations[0])}
+    else:
+        proposals = dict(zip(durations, Proposal.stationary(exposure, durations), strict=True))
     results: dict[float, Passage] = {}
     # Where failure is common, plain histories scatter less, and cannot give a pf above 1.
     if common := [duration for duration in proposals if proposals[duration].mean_pf > 0.6]:
@@ -51,6 +54,9 @@ def _finished(result: Passage, proposal: Proposal, random: bool, cov: float) -> 
     if (own := result.cov or 0.0) > cov:
         short = f"{result.calls:,} histories gave a COV of {own:.2g}, not {cov:g}: raise n"
         result = replace(result, warnings=(short,))
+    if result.pf == 1 and result.interval:
+        bound = f"every history failed: all that is known is pf > {result.interval[0]:.4g}"
+        return replace(result, warnings=(bound,))
     if not random:
         return result
     error = cov_of_mean(proposal.pf)
@@ -60,7 +66,7 @@ def _finished(result: Passage, proposal: Proposal, random: bool, cov: float) -> 
     return replace(
         result,
         cov=total,
-        interval=(min(low, wider[0]), max(high, wider[1])) if result.pf < 1 else (low, high),
+        interval=(min(low, wider[0]), max(high, wider[1])),
         warnings=result.warnings + few_structures(len(proposal.pf), error),
     )
 
@@ -119,7 +125,7 @@ class _Sampler:
         system = exposure.system.take(drawn, self.responses)
         level = self.proposal.level[drawn][:, self.responses]
         grid = choose_grid(system, level, longest, exposure.at_rest)
-        self.dt = max(self.dt, grid.dt)
+        self.dt = max(self.dt, float(grid.dt))
         envelope = sampled_envelope(exposure.envelope, grid, longest) if exposure.at_rest else None
         width = max(system.weight[0, ..., 0].size, system.omega.shape[1]) * grid.size
         # Like histories go together, so that a batch has few structures and responses to prepare.

@@ -1,6 +1,6 @@
 """Refuses arguments that would give a meaningless probability."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,24 @@ def one_positive(name: str, value: Any) -> float:
     if (array := positive(name, value)).ndim:
         raise InputError(f"{name} must be one number, not {array.size}: make a call for each")
     return float(array)
+
+
+def not_negative(name: str, function: Callable[[Array], Any], at: Array, unit: str) -> Array:
+    """The values of a user's function, such as a spectrum, which may return one for all."""
+    try:
+        values = np.asarray(function(at), dtype=float) * np.ones_like(at)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"the {name} must take an array and give a number for each entry ({error}): "
+            "write it with NumPy, as with np.where in place of an `if`"
+        ) from error
+    if not (good := (values >= 0) & (values < np.inf)).all():
+        where = np.broadcast_to(at, values.shape)[~good][0]
+        raise InputError(
+            f"the {name} is {values[~good][0]:g} at {where:.4g} {unit}: "
+            "it must be finite and not negative"
+        )
+    return values
 
 
 def one_of(name: str, value: Any, choices: Collection[Any]) -> None:

@@ -13,10 +13,11 @@ from sfem.checks import Check
 from sfem.dynamics.modal import ModalResponse
 from sfem.dynamics.moments import response_moments, response_psd
 from sfem.dynamics.peaks import Peak
+from sfem.dynamics.validation import one_positive
 from sfem.errors import InputError
 from sfem.probability.index import pf_from_beta
 from sfem.report.canvas import BLUE, GREY, RED, SERIES, canvas, literal
-from sfem.report.display import unit_size
+from sfem.report.display import method_text, unit_size
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +35,8 @@ def plot_response_psd(response: ModalResponse, psd: Any, *, unit: str = "mm") ->
     left.set(title="Ground acceleration", ylabel="one-sided density [m²/s³]")
     right.plot(omega, response_psd(response, psd, omega) / size**2, color=BLUE)
     right.set_title(f"Response, rms {moments.rms / size:.3g} {unit}")
-    right.set_ylabel(f"one-sided density [({unit})² s/rad]")
+    squared = f"{unit}²" if unit.isalpha() else f"({unit})²"
+    right.set_ylabel(f"one-sided density [{squared} s/rad]")
     for axes in (left, right):
         for mode in response.omega[response.omega < top]:
             axes.axvline(mode, color=GREY, linewidth=0.8, linestyle=":", zorder=1)
@@ -47,8 +49,9 @@ def plot_peak(peaks: Peak | Mapping[str, Peak], barrier: float, *, unit: str = "
     named, size = peaks if isinstance(peaks, Mapping) else {"peak": peaks}, unit_size(unit)
     if not named or not all(isinstance(peak, Peak) for peak in named.values()):
         raise InputError("give a dynamics.Peak, or a dict of them by name")
-    top = 1.1 * max(barrier, *(np.nanmean(peak.from_standard(3.5)) for peak in named.values()))
-    levels = np.linspace(top / 200, top, 200)
+    rare = [float(np.nanmean(peak.from_standard(3.5))) for peak in named.values()]
+    top = 1.1 * max(one_positive("barrier", barrier), *rare)
+    levels = np.linspace(top / 150, top, 150)
     figure, (left, right) = canvas(1, 2, sharex=True)
     for name, peak in named.items():
         left.plot(levels / size, size * _averaged(peak.pdf, levels))
@@ -90,7 +93,9 @@ def _averaged(function: Any, levels: Array) -> Array:
 
 
 def _method(check: Check) -> str:
-    return check.method + (", one barrier" if check.details.get("barriers") == 1 else "")
+    return method_text(check.method) + (
+        ", one barrier" if check.details.get("barriers") == 1 else ""
+    )
 
 
 def _curves(checks: list[Check]) -> Iterable[list[Check]]:

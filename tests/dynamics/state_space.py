@@ -41,7 +41,7 @@ def ground_filter(omega_g, zeta_g, G0, omega_f=None, zeta_f=None):
     if omega_f:
         row = np.r_[row, -(omega_f**2), -2 * zeta_f * omega_f]
         A = np.vstack([np.pad(A, ((0, 0), (0, 2))), [0, 0, 0, 1], row])
-    Q = np.zeros_like(A)
+    Q = np.zeros(A.shape)
     Q[1, 1] = np.pi * G0
     return A, Q, row
 

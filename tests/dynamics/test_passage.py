@@ -70,6 +70,16 @@ def test_a_response_that_does_not_move_adds_nothing_and_alone_warns(method):
         assert passage_probability(still, PSD, 0.04, 10, **options).pf == 0
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("at_rest", [False, True])
+@pytest.mark.parametrize("method", ["poisson", "vanmarcke", "sampling"])
+def test_a_response_that_is_mere_rounding_is_safe(method, at_rest):
+    faint = ModalResponse([12.46], 0.05, [1e-17])
+    result = passage_probability(faint, PSD, 0.04, 5, method=method, at_rest=at_rest, seed=1)
+    assert result.pf == 0
+    assert result.beta > 1000
+
+
 def test_poisson_warns_of_a_duration_too_short_for_it():
     with pytest.warns(ReliabilityWarning, match="hardly a cycle"):
         passage_probability(PORTAL, PSD, 0.04, 0.01, method="poisson")

@@ -20,12 +20,13 @@ STARTS = {
     "at rest": (np.ones_like, {"at_rest": True}),
     "envelope": (pulse, {"envelope": pulse}),
 }
-DURATION, HISTORIES = 3.0, 30_000
+DURATION, HISTORIES = 2.0, 30_000
 
 
 @cache
 def extremes(start):
-    return simulated_extremes(BUILDING, GROUND, DURATION, HISTORIES, envelope=STARTS[start][0])
+    envelope = STARTS[start][0]
+    return simulated_extremes(BUILDING, GROUND, DURATION, HISTORIES, dt=0.0125, envelope=envelope)
 
 
 def assert_agree(result, failures):
@@ -86,13 +87,13 @@ def test_random_structure_and_spectrum_match_plain_histories(start):
     failures = []
     for i in (0, -1):
         chain, ground = Chain([1.0], [omega[i] ** 2]), GROUND | {"zeta_g": zeta_g[i]}
-        peaks = simulated_extremes(chain, ground, 3.0, 10_000, dt=0.02, envelope=envelope, seed=-i)
+        peaks = simulated_extremes(chain, ground, 2.0, 10_000, dt=0.02, envelope=envelope, seed=-i)
         failures.append(np.abs(peaks).max(axis=(0, 1)) > limit[i])
     response, psd = (
         ModalResponse(omega[:, None], 0.05, [1.0]),
         spectrum(GROUND | {"zeta_g": zeta_g}),
     )
-    result = passage_probability(response, psd, limit, 3.0, seed=1, **options)
+    result = passage_probability(response, psd, limit, 2.0, seed=1, **options)
     assert_agree(result, np.concatenate(failures))
 
 
@@ -100,9 +101,9 @@ def test_a_stiff_structure_rings_after_a_sudden_start():
     """The spectrum's content lies far below the mode, which only the start excites."""
     ground = GROUND | {"omega_g": 4.0, "zeta_g": 0.1}
     chain = Chain([1.0], [60.0**2])
-    peaks = simulated_extremes(chain, ground, 0.5, 30_000, dt=0.004, envelope=np.ones_like)
+    peaks = simulated_extremes(chain, ground, 0.3, 30_000, dt=0.004, envelope=np.ones_like)
     level = np.quantile(peaks := np.abs(peaks).max(axis=(0, 1)), 0.97)
-    result = passage_probability(drifts(chain), spectrum(ground), level, 0.5, at_rest=True, seed=1)
+    result = passage_probability(drifts(chain), spectrum(ground), level, 0.3, at_rest=True, seed=1)
     assert_agree(result, peaks > level)
 
 
@@ -146,7 +147,8 @@ def test_peaks_between_the_steps_are_counted():
 
 
 def test_certain_failure_has_a_bound():
-    result = passage_probability(PORTAL, PSD, 0.002, 10, seed=1)
+    with pytest.warns(ReliabilityWarning, match="every history failed"):
+        result = passage_probability(PORTAL, PSD, 0.002, 10, seed=1)
     assert (result.pf, result.interval[1]) == (1, 1)
     assert 0.99 < result.interval[0] < 1
 

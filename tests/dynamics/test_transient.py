@@ -63,6 +63,7 @@ def test_formula_on_drawn_structures_is_the_mean_over_all():
     ("options", "message"),
     [
         ({"envelope": 2.0}, "function of time"),
+        ({"envelope": lambda t: 1 if t < 3 else 0}, "must take an array"),
         ({"envelope": np.cos}, "not negative"),
         ({"envelope": np.zeros_like}, "zero throughout"),
         ({"at_rest": True, "method": "davenport"}, "stationary"),

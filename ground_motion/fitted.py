@@ -84,21 +84,23 @@ class Fit:
     def warnings_at(self, period: Floats, damping: float | None = None) -> tuple[str, ...]:
         """All that a study of a structure should repeat: `warnings`, and any large shortfall.
 
-        `period` [s] is the structure's, or a list of those of its main modes.
+        `period` [s] is the structure's, or a list of those of its main modes, of which the worst
+        three are named. The messages are returned, not issued.
         """
         periods = np.unique(positive("period", period))
         doubts = []
         if self._design is not None:
-            known, own = self._design._covers(periods), self._design.damping
-            doubts += [
-                f"{self._source} is given from {self._design._span}: the fitted spectrum means "
-                f"nothing at the structure's period of {unknown:.3g} s"
-                for unknown in periods[~known]
-            ]
-            periods, damping = periods[known], own
-        for one in periods:
-            if (ratio := self.shortfall(one, damping)) > WELL_SHORT:
-                doubts.append(self._short_at(one, ratio))
+            known, damping = self._design._covers(periods), None
+            if not known.all():
+                doubts.append(
+                    f"{self._source} is given from {self._design._span}: the fitted spectrum means "
+                    f"nothing at the structure's period of {periods[~known][-1]:.3g} s"
+                )
+            periods = periods[known]
+        if periods.size:
+            ratios = self.shortfall(periods, damping)
+            worst = [index for index in np.argsort(-ratios)[:3] if ratios[index] > WELL_SHORT]
+            doubts += [self._short_at(periods[index], ratios[index]) for index in worst]
         return (*self.warnings, *doubts)
 
     def _short_at(self, period: float, ratio: float) -> str:

@@ -12,7 +12,7 @@ from ground_motion.errors import RecordError, warn
 from ground_motion.fitted import Fit, design_at
 from ground_motion.measured import MeasuredSpectrum, measure
 from ground_motion.measures import significant_duration
-from ground_motion.parametric import SOIL, at_bounds, fit_high_pass, least_squares, match_moments
+from ground_motion.parametric import SOIL, Bounds, fit_high_pass, least_squares, match_moments
 from ground_motion.record import Record
 from ground_motion.response import ResponseSpectrum, response_spectrum, some_records
 from ground_motion.spectra import OMEGA_F, ZETA_F
@@ -67,7 +67,9 @@ def fit(
     if model == "compatible":
         periods = matched_periods(1 / measured.f_max, LONGEST_PERIOD)
         if envelope == "fit":
-            envelope = follow_energy(records, seconds / share)
+            # With a peak of 1, the spectrum errs on the safe side if it is used as stationary.
+            shape = follow_energy(records, seconds)
+            envelope = Envelope(shape.time, shape.amplitude / shape.amplitude.max())
         found = _compatible(
             response_spectrum(records, periods, damping), seconds, an_envelope(envelope)
         )
@@ -109,16 +111,20 @@ def _durations(records: tuple[Record, ...], duration: str | float) -> tuple[Arra
 def _parametric(measured: MeasuredSpectrum, method: str, given: dict[str, Any]) -> dict[str, Any]:
     free = tuple(name for name, value in given.items() if isinstance(value, str) and value == "fit")
     held = {name: one_positive(name, value) for name, value in given.items() if name not in free}
+    bounds: Bounds = {}
     if free:
-        held |= fit_high_pass(measured, held, free)
+        high_pass, bounds = fit_high_pass(measured, held, free)
+        held |= high_pass
     if method == "moments":
         psd, exact = match_moments(measured, held)
     else:
         psd, exact = least_squares(measured, held), None
+        bounds |= SOIL
     doubts = [
-        f"the fitted {name} stopped at its bound, {getattr(psd, name):g}: "
+        f"the fitted {name} stopped at its bound, {getattr(psd, name):.3g}: "
         "the model does not have the shape of this motion's spectrum"
-        for name in at_bounds(psd, free if method == "moments" else SOIL + free)
+        for name, limits in bounds.items()
+        if np.isclose(getattr(psd, name), limits).any()
     ]
     if exact is False:
         wanted, found = measured.moments, psd.moments(measured.f_max)

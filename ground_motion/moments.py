@@ -72,8 +72,8 @@ def vanmarcke_log_survival(level: Floats, crossings: Floats, shape_factor: Float
 def mean_peak(moments: Moments, duration: float) -> Floats:
     """The mean of the largest |x| in `duration` [s], from Vanmarcke's distribution.
 
-    Davenport's factor takes every crossing as a new chance, and so overstates the peak of a lightly
-    damped oscillator by 10 % or more.
+    For an oscillator with 5 % damping it is about 3 % low. Davenport's factor, which takes every
+    crossing as a new chance, is 10 % or more too high.
     """
     crossings = np.expand_dims(2 * moments.zero_crossing_rate * duration, -1)
     shape_factor = np.expand_dims(moments.shape_factor, -1)

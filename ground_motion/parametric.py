@@ -1,22 +1,23 @@
 """The Kanai-Tajimi or Clough-Penzien spectrum that is closest to a measured one.
 
-`held` maps the names of parameters to their values; with no high-pass filter among them or among
-those sought, the spectrum is Kanai-Tajimi.
+`held` gives the values of the parameters that are not sought. With no high-pass filter among
+them or among those sought, the spectrum is Kanai-Tajimi.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ground_motion.arguments import Array, Floats
+from ground_motion.arguments import Array
 from ground_motion.descent import descend, search
+from ground_motion.errors import RecordError
 from ground_motion.measured import MeasuredSpectrum
 from ground_motion.quadrature import gauss_panels
-from ground_motion.spectra import CloughPenzien, FilteredNoise, KanaiTajimi
+from ground_motion.spectra import OMEGA_F, ZETA_F, CloughPenzien, FilteredNoise, KanaiTajimi
 
-BOUNDS = {"omega_g": (0.5, 600), "zeta_g": (0.005, 5), "omega_f": (0.05, 30), "zeta_f": (0.2, 3)}
-SOIL = ("omega_g", "zeta_g")
+Bounds = dict[str, tuple[float, float]]
+
+SOIL: Bounds = {"omega_g": (0.5, 600), "zeta_g": (0.005, 5)}
 
 
 def match_moments(measured: MeasuredSpectrum, held: dict[str, float]) -> tuple[FilteredNoise, bool]:
@@ -34,72 +35,83 @@ def match_moments(measured: MeasuredSpectrum, held: dict[str, float]) -> tuple[F
     def matches(point: Array) -> bool:
         return bool(np.abs(residuals(point)).max() < 1e-6)
 
-    point = descend(residuals, np.array([wanted.central_frequency, 0.3]), _bounds(SOIL))
+    point = descend(residuals, np.array([wanted.central_frequency, 0.3]), _limits(SOIL))
     if not matches(point):
-        point = search(residuals, _bounds(SOIL))
-    shape = _unit(SOIL, point, held)
-    return replace(shape, G0=wanted.l0 / shape.moments(measured.f_max).l0), matches(point)
+        point = search(residuals, _limits(SOIL))
+    return _with_variance(_unit(SOIL, point, held), measured), matches(point)
 
 
 def least_squares(measured: MeasuredSpectrum, held: dict[str, float]) -> FilteredNoise:
-    """The spectrum with the least integral over the band of its squared gap to the measured one.
+    """The spectrum of the measured variance whose amplitude, sqrt(G), is closest over the band.
 
-    Both are averaged over the same narrow bands, so that smoothing does not widen the fitted peak.
+    Comparing densities would let one spike of a real record capture the fit.
     """
     edges, density = measured.smoothed()
-    weight = np.sqrt(np.diff(edges))
-    point, G0 = _closest(SOIL, held, edges, density, lambda values: weight * values)
-    return replace(_unit(SOIL, point, held), G0=G0)
+    point = _closest(SOIL, held, edges, density, power=0.5, weight=np.sqrt(np.diff(edges)))
+    return _with_variance(_unit(SOIL, point, held), measured)
 
 
 def fit_high_pass(
     measured: MeasuredSpectrum, held: dict[str, float], free: tuple[str, ...]
-) -> dict[str, float]:
-    """The `free` parameters of the high-pass filter, fitted together with the soil's.
+) -> tuple[dict[str, float], Bounds]:
+    """The `free` parameters of the filter, fitted to the low-frequency flank, and their bounds.
 
-    The filter acts where there is little variance, so amplitudes are compared rather than
-    densities, with the same weight for each band however narrow.
+    Given the whole band, the filter would turn into a second soil resonance. It acts where there
+    is little variance, so fourth roots are compared, with the same weight for each band.
     """
-    point, _ = _closest(SOIL + free, held, *measured.smoothed(), lambda values: values**0.25)
-    return dict(zip(free, point[len(SOIL) :].tolist(), strict=True))
-
-
-def at_bounds(psd: FilteredNoise, names: tuple[str, ...]) -> list[str]:
-    """Those of the fitted parameters that ran into a bound."""
-    return [name for name in names if np.isclose(getattr(psd, name), BOUNDS[name]).any()]
+    edges, density = measured.smoothed()
+    edges = edges[edges <= measured.moments.central_frequency / 3]
+    if edges.size < 6:
+        raise RecordError(
+            "too few Fourier lines lie below the spectrum's peak to show a high-pass filter: "
+            "give omega_f and zeta_f, or a longer record"
+        )
+    bounds = {
+        name: {"omega_f": (edges[1] / 20, edges[-1]), "zeta_f": (0.2, 3)}[name] for name in free
+    }
+    found = {name: {"omega_f": OMEGA_F, "zeta_f": ZETA_F}[name] for name in free}
+    for _ in range(3):  # the soil's parameters and the filter's each depend a little on the other's
+        psd, _ = match_moments(measured, held | found)
+        soil = {name: getattr(psd, name) for name in SOIL}
+        point = _closest(bounds, held | soil, edges, density[: edges.size - 1], power=0.25)
+        found = dict(zip(free, point.tolist(), strict=True))
+    return found, bounds
 
 
 def _closest(
-    names: tuple[str, ...],
+    sought: Bounds,
     held: dict[str, float],
     edges: Array,
     density: Array,
-    measure: Callable[[Array], Array],
-) -> tuple[Array, float]:
-    """The parameters that best match `measure` of the density in each band, and its multiplier."""
-    cuts = np.append(np.linspace(edges[:-1], edges[1:], 2, endpoint=False).T, edges[-1])
-    omega, weight = gauss_panels(cuts)
-    wanted = measure(density)
+    *,
+    power: float,
+    weight: Array | float = 1.0,
+) -> Array:
+    """The parameters whose shape best matches a `power` of the density in each band.
 
-    def shapes(points: Array) -> tuple[Array, Floats]:
-        variance = (weight * _unit(names, points, held)(omega)).reshape(
-            len(points), wanted.size, -1
-        )
-        shape = measure(variance.sum(-1) / np.diff(edges))
-        return shape, (shape @ wanted) / (shape**2).sum(-1)
+    The model is averaged over the same bands, so that smoothing does not widen the fitted peak.
+    """
+    omega, share = gauss_panels(np.sort(np.append(edges, edges[:-1] + np.diff(edges) / 2)))
+    wanted = weight * density**power
 
     def residuals(points: Array) -> Array:
-        shape, multiplier = shapes(points)
-        return (multiplier[:, None] * shape - wanted) / wanted.max()
+        variance = share * _unit(sought, points, held)(omega)
+        in_bands = variance.reshape(len(points), density.size, -1).sum(axis=-1) / np.diff(edges)
+        shape = weight * in_bands**power
+        multiplier = (shape @ wanted) / (shape**2).sum(axis=-1)
+        return (multiplier[:, None] * shape - wanted) / (wanted.max() or 1)
 
-    point = search(residuals, _bounds(names))
-    return point, float(shapes(point[None])[1][0])
+    return search(residuals, _limits(sought))
 
 
-def _unit(names: tuple[str, ...], points: Array, held: dict[str, float]) -> FilteredNoise:
-    values = held | dict(zip(names, points.T, strict=True))
+def _with_variance(unit: FilteredNoise, measured: MeasuredSpectrum) -> FilteredNoise:
+    return replace(unit, G0=measured.moments.l0 / unit.moments(measured.f_max).l0)
+
+
+def _unit(sought: Bounds, points: Array, held: dict[str, float]) -> FilteredNoise:
+    values = held | dict(zip(sought, points.T, strict=True))
     return (CloughPenzien if "omega_f" in values else KanaiTajimi)(G0=1.0, **values)
 
 
-def _bounds(names: tuple[str, ...]) -> Array:
-    return np.array([BOUNDS[name] for name in names])
+def _limits(sought: Bounds) -> Array:
+    return np.array(list(sought.values()))

@@ -102,10 +102,11 @@ def _scatter(document: Mapping[str, Any]) -> Grid:
     rows = [
         [
             name,
+            f"{scatter['mean'] / np.hypot(1, scatter['cov']):.4g}",
             f"{scatter['mean']:.4g}",
             f"{scatter['cov']:.3g}",
             *(f"{pairs.get(frozenset((name, other)), 1):.2f}" for other in names),
         ]
         for name, scatter in document["scatter"].items()
     ]
-    return Grid(["", "mean", "COV", *names], rows)
+    return Grid(["", "median", "mean", "COV", *names], rows)

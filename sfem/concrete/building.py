@@ -13,7 +13,7 @@ from sfem.arrays import Floats
 from sfem.checks import Check, Checks
 from sfem.concrete.building_beams import beam_checks, beam_doubts
 from sfem.concrete.building_columns import column_checks
-from sfem.concrete.building_coupled import coupled_checks, utilisations
+from sfem.concrete.building_coupled import utilisations, with_coupled
 from sfem.concrete.building_drift import Ground, default_modes, drift_profile, drifts, storey_checks
 from sfem.concrete.building_notes import drift_notes, fosm_doubts, member_notes, omissions
 from sfem.diagnostics import warn
@@ -99,7 +99,7 @@ def check_building(
             "the building holds arrays: give nominal values, and randomness as scatter"
         )
 
-    rules = {"target": target, "code": code}
+    rules: dict[str, Any] = {"target": target, "code": code}
     checks = beam_checks(building, analysis, bias, cov, formula=formula, sd=sd, **rules)
     run = None
     if n:
@@ -108,7 +108,7 @@ def check_building(
     seed = run.seed if run else resolve_seed(seed)
     checks += column_checks(building, analysis, seed=seed, **rules)
     if run:
-        checks = _one_verdict(checks + coupled_checks(building, run, target))
+        checks = with_coupled(checks, run)
     checks = Checks(_located(building, check) for check in checks)
     notes, doubts = member_notes(run), [*beam_doubts(building), *fosm_doubts(checks)]
     profile = None
@@ -161,12 +161,6 @@ def _respond(
     analysis = analyse(building.frame(x), modes=modes, engine=engine)
     outputs = utilisations(building, analysis, x, code, formula)
     return outputs | (to_columns(drifts(building, analysis.modes, damping)) if modes else {})
-
-
-def _one_verdict(checks: Checks) -> Checks:
-    """Where two methods would both decide a limit state, the lower beta does."""
-    deciding = {check.name: check for check in reversed(checks.weakest_first()) if check.headline}
-    return Checks(replace(check, headline=deciding[check.name] is check) for check in checks)
 
 
 def _located(building: Building, check: Check) -> Check:

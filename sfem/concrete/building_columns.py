@@ -30,7 +30,7 @@ _KEYS = [f"{case}_{force}" for case in LOADS for force in _FORCES]
 _SIZES = [name for name in SECTION if name != "Ec"]
 _RANDOM = (*_SIZES, *LOADS, "column_model")
 _STEP = 1e-4  # standard deviations
-_UNDERCUT = 0.6  # of FOSM's beta: FORM's is seldom under 0.75 of it
+_UNDERCUT = 0.7  # of FOSM's beta: FORM's is seldom under 0.8 of it
 _OUT_OF_REACH = 25.0  # FOSM's beta of a column with next to no load
 _NEAR = 2.0  # a doubtful beta within this of the target is worth sampling
 _FOSM_DECIDES = "FORM found no design point, so FOSM, which is far above the target, decides"
@@ -110,7 +110,7 @@ class _Ends:
         name = f"{details['member']} {MODE}"
         return Check(name, method, float(beta), pf, self.target, headline, None, doubts, details)
 
-    def _problem(self, ends: Array) -> tuple[dict[str, Any], Any]:
+    def _problem(self, ends: np.ndarray) -> tuple[dict[str, Any], Any]:
         variables = self.laws | dict(zip(_KEYS, self.forces[:, ends], strict=True))
         return variables, partial(_margin, list(_runs([self.sections[k] for k in ends])), self.code)
 

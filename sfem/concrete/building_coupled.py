@@ -1,8 +1,9 @@
-"""Members checked in buildings that are sampled whole, so that random stiffness moves the forces."""
+"""Members checked in buildings sampled whole, so that random stiffness moves the forces."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -33,7 +34,8 @@ def utilisations(
     """Dead plus live effect over resistance, by "MEMBER MODE", in the sampled frames of `x`."""
     factors = building._scatter.factors(x)
     index = {name: k for k, name in enumerate(building.members)}
-    loaded, found = analysis.combine(dict.fromkeys(LOADS, 1.0)), {}
+    loaded = analysis.combine(dict.fromkeys(LOADS, 1.0))
+    found: dict[str, Floats] = {}
 
     def own(quantity: str, names: list[str]) -> Array:
         return factors[quantity][..., [index[name] for name in names]]
@@ -72,46 +74,40 @@ def _beam_ratios(
     }
 
 
-def coupled_checks(building: Building, run: Run, target: float) -> Checks:
-    """A count of failures for each member and mode. A sample that failed to run counts as one.
+def with_coupled(nominal: Checks, run: Run) -> Checks:
+    """The members' checks on nominal forces, and a count of failures beside each limit state.
 
-    A row is a headline only if it misses the target by more than chance would give in any of so
-    many members: a small run can condemn a member, but never clear it.
+    A count takes over the verdict only if it is worse than both the target and the nominal check,
+    by more than chance would give in any of so many members: a run can condemn, but never clear.
     """
-    places = [
-        (name, mode)
-        for name, member in building.members.items()
-        for mode in (("flexure", "shear") if member.kind == "beam" else (MODE,))
-    ]
-    ratios = run.table[[f"{name} {mode}" for name, mode in places]]
-    n, allowed = len(ratios), float(pf_from_beta(target))
-    lost = [f"{run.failed} samples that could not be analysed count as failures"] * bool(run.failed)
-    few = (
-        f"{n:,} sampled buildings hold too few failures to resolve pf; at the target that takes "
-        f"about {float(f'{_ENOUGH / max(allowed, 1e-300):.2g}'):,.0f}"
-    )
-    checks = []
-    for (name, mode), failures, mean, sd in zip(
-        places, n - (ratios < 1).sum(), ratios.mean(), ratios.std(), strict=True
-    ):
-        pf, interval = failures / n, binomial_interval(failures, n)
-        misses = failures > 0 and bdtrc(failures - 1, n, allowed) < 0.025 / len(places)
-        doubts = (*lost, *[few] * (failures < _ENOUGH))
-        details = {"member": name, "mode": mode, "failures": failures}
-        details |= {"utilisation": mean, "utilisation_sd": sd}
-        beta = float(beta_from_pf(pf))
-        checks.append(
-            Check(
-                f"{name} {mode}",
-                "monte_carlo",
-                beta,
-                pf,
-                target,
-                bool(misses),
-                interval,
-                doubts,
-                details,
-            )
+    deciding = nominal.where(headline=True)
+    counts = [_count(check, run, chance=0.025 / len(deciding)) for check in deciding]
+    warn(message for count in counts for message in count.warnings)
+    overruled = {count.name for count in counts if count.headline}
+    kept = (replace(c, headline=False) if c.name in overruled else c for c in nominal)
+    return Checks([*kept, *counts])
+
+
+def _count(nominal: Check, run: Run, chance: float) -> Check:
+    ratios, allowed = run.table[nominal.name], float(pf_from_beta(nominal.target))
+    n, failures = len(ratios), int((~(ratios < 1)).sum())  # a failed sample's NaN is not below 1
+    doubts = []
+    if run.failed:
+        doubts.append(f"{run.failed} samples that could not be analysed count as failures")
+    if failures < _ENOUGH:
+        doubts.append(
+            f"{n:,} sampled buildings hold too few failures to resolve pf; at the target that "
+            f"takes about {float(f'{_ENOUGH / allowed:.2g}'):,.0f}"
         )
-    warn(message for check in checks for message in check.warnings)
-    return Checks(checks)
+    details = {key: nominal.details[key] for key in ("member", "mode")} | {"failures": failures}
+    return Check(
+        nominal.name,
+        "monte_carlo",
+        beta=float(beta_from_pf(failures / n)),
+        pf=failures / n,
+        target=nominal.target,
+        headline=bool(failures and bdtrc(failures - 1, n, max(allowed, nominal.pf)) < chance),
+        interval=binomial_interval(failures, n),
+        warnings=tuple(doubts),
+        details=details | {"mean_utilisation": ratios.mean(), "sd_utilisation": ratios.std()},
+    )

@@ -31,9 +31,9 @@ def member_notes(run: Run | None) -> list[str]:
     ]
     if run:
         notes.append(
-            f"The members' Monte Carlo rows count failures in {len(run.table):,} whole buildings, each "
-            "with its own stiffness, strengths and loads. One decides only where it shows a miss "
-            "beyond doubt, and a lower beta than FORM."
+            f"The members' Monte Carlo rows count failures in {len(run.table):,} whole buildings, "
+            "each with its own stiffness, strengths and loads. Such a row decides only where it "
+            "is worse, beyond chance, than both the target and FORM."
         )
     return notes
 

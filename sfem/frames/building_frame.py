@@ -12,6 +12,7 @@ import numpy as np
 from sfem.arrays import Array, Floats
 from sfem.frames.frame import Frame
 from sfem.frames.grid import Grid, Joint, Part
+from sfem.frames.names import Name
 from sfem.frames.rc_section import RCSection
 from sfem.frames.scatter import SECTION, Factors, scaled
 from sfem.frames.sections import Section
@@ -147,7 +148,7 @@ def _add_floor(frame: Frame, design: Design, floor: int, masses: list[tuple[Part
     """The floor's horizontal mass and its constraint, and the storey beneath it."""
     grid = design.grid
     nodes = [grid.node(joint) for joint in grid.joints(floor)]
-    lines = {
+    lines: dict[Name, tuple[Name, Name]] = {
         grid.label(top): (grid.node(top._replace(floor=floor - 1)), grid.node(top))
         for top in grid.corners(floor)
     }

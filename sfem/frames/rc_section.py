@@ -89,8 +89,8 @@ class RCSection:
     """A rectangular or flanged section, `depth` [m] being its size in the main plane of bending.
 
     A beam has `top` and `bottom` bars; a column has `perimeter` bars, one in each corner and the
-    rest spread evenly. `cover` is the clear cover to the stirrups. A flange lies at the top. `fc` is
-    the cylinder strength [Pa]; `Ec` defaults to 4700 sqrt(fc) in MPa (ACI 318).
+    rest spread evenly. `cover` is the clear cover to the stirrups. A flange lies at the top.
+    `fc` is the cylinder strength [Pa]; `Ec` defaults to 4700 sqrt(fc) in MPa (ACI 318).
     """
 
     width: Floats

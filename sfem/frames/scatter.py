@@ -82,7 +82,7 @@ class Scatter:
             values = field.values(x)
             if name not in ("live", "wind") and not np.all(values > 0):
                 raise InputError(
-                    f"the factor on {name} is not positive: give it a Lognormal law, or a bound low="
+                    f"the factor on {name} is not positive: make it Lognormal, or give it low="
                 )
             # A law's tail may cross zero, but people do not lift floors, nor does wind turn round.
             factors[name] = np.maximum(values, 0.0)[..., place]

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from sfem.arrays import Array
+from sfem.arrays import Array, Floats
 from sfem.errors import InputError, unknown
 from sfem.probability.base import Distribution
 from sfem.probability.distributions import Normal
@@ -77,7 +77,7 @@ class PlacedField:
         return self.field.distribution.from_standard(self._mix(drawn)) if self.mixed else drawn
 
     def _mix(self, u: Array) -> Array:
-        """Times the symmetric root of the correlation matrix: each u stays nearest its own place."""
+        """Times the correlation matrix's symmetric root, which keeps each u near its place."""
         if self.field.length:
             return u @ self._root
         rho = self._normal_correlation(self.field.correlation)
@@ -97,11 +97,11 @@ class PlacedField:
             )
         return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
 
-    def _normal_correlation(self, pearson: Array | float) -> Array:
+    def _normal_correlation(self, pearson: Floats) -> Floats:
         return np.interp(pearson, *self._nataf_curve)
 
     @cached_property
-    def _nataf_curve(self) -> tuple[Array, Array]:
+    def _nataf_curve(self) -> tuple[Floats, Floats]:
         """Pearson's correlation against the normals', by Mehler's series for two like marginals."""
         normal = np.linspace(0, 1, 2001)
         return polyval(normal, _hermite_series(self.name, self.field.distribution) ** 2), normal

@@ -36,7 +36,7 @@ _LABELLED_BAYS = 5  # with more of them across a panel, only the misses have roo
 def plot_building(building: Building, checks: Iterable[Check]) -> Figure:
     """Each member in the colour of its weakest headline check, with that beta.
 
-    A plane frame is one elevation. In 3D each floor has a plan, with the columns under it as squares.
+    A plane frame is one elevation. In 3D each floor has a plan, its columns drawn as squares.
     """
     from matplotlib.lines import Line2D
 
@@ -101,7 +101,7 @@ def _paint(
     for member in members:
         check, ends = weakest.get(member.name), _ends(grid, member, view)
         colour, width, _ = _BANDS[band := _band(check)]
-        text = {"ha": "center", "va": "center", "fontsize": 6.5, "zorder": 4}
+        text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 6.5, "zorder": 4}
         if np.ptp(ends, axis=0).any():
             axes.plot(*ends.T, color=colour, linewidth=width, solid_capstyle="butt")
             text |= {"bbox": {"facecolor": "white", "linewidth": 0, "pad": 0.8}}
@@ -109,14 +109,14 @@ def _paint(
             axes.plot(*ends[0], "s", color=colour, markersize=7 if crowded else 14, zorder=3)
             text |= {"color": "white" if band in ("misses", "far") and not crowded else "black"}
         if check is not None and (band == "misses" or not crowded):
-            axes.text(*ends.mean(axis=0), _short(check), **text)
+            axes.annotate(_short(check), ends.mean(axis=0), **text)
 
 
 def _short(check: Check) -> str:
     """Two digits, or three where rounding could hide which side of the target beta is on."""
     if abs(check.shown_beta - check.target) < 0.1 or check.shown_beta != check.beta:
         return beta_text(check)
-    return f"{check.beta:.{int(abs(check.beta) < 9.95)}f}".replace("inf", "∞")
+    return f"{check.beta:z.{int(abs(check.beta) < 9.95)}f}".replace("inf", "∞")
 
 
 def _band(check: Check | None) -> str:
@@ -139,19 +139,20 @@ def plot_forces(building: Building, case: Case, *, line: str | None = None) -> F
         raise InputError("plot_forces draws one frame: analyse building.frame() without samples")
     line = _chosen_line(building, case, line)
     members = [m for m in building.members.values() if grid.plane or f"line {line}" in m.groups]
+    names, upright = [m.name for m in members], [m.kind == "column" for m in members]
     axis = int(line.isalpha())
     width = (grid.x, grid.y)[axis][-1]
     rows = 2 if width > 1.5 * grid.z[-1] else 1
     height = rows * _elevation_height(width * (2 // rows), grid)
-    figure, panels = canvas(rows, 2 // rows, height=height)
+    figure, panels = canvas(rows, 2 // rows, height=height, sharex=True, sharey=True)
     for axes, symbol, words in zip(panels, "MV", ("Moment [kN m]", "Shear [kN]"), strict=True):
-        names = [member.name for member in members]
         values = case.force(names, symbol, at=at) / kN
         if axis:  # seen from the side, a column bends about its other axis
-            upright = [member.kind == "column" for member in members]
             values[:, upright] = case.force(names, f"{symbol}_lateral", at=at)[:, upright] / kN
         _label_elevation(axes, grid, axis)
-        axes.set_title(words + f", line {line}" * bool(line), loc="left", fontsize=10)
+        most = np.abs(values[:, upright]).max()
+        title = f"{words}{f', line {line}' * bool(line)}; in columns up to {most:.1f}"
+        axes.set_title(title, loc="left", fontsize=10)
         _diagrams(axes, grid, members, values, axis, hanging=symbol == "M")
     return figure
 
@@ -182,7 +183,10 @@ def _diagrams(
     scale = 0.33 * min(member.length for member in members) / largest * (-1 if hanging else 1)
     for member, value in zip(members, values.T, strict=True):
         ends = _ends(grid, member, (axis, 2))
-        (dx, dy), line = (ends[1] - ends[0]) / member.length, np.linspace(*ends, len(value))
+        (dx, dy), line = (
+            (ends[1] - ends[0]) / member.length,
+            np.linspace(ends[0], ends[1], len(value)),
+        )
         curve = line + scale * value[:, None] * [-dy, dx]
         colour = BLUE if member.kind == "beam" else ORANGE
         axes.fill(
@@ -196,11 +200,11 @@ def _diagrams(
             if abs(value[k]) > 0.05 * largest and len(members) <= 80:
                 side = "left" if k == 0 else "right" if k == len(value) - 1 else "center"
                 edge = "bottom" if scale * value[k] > 0 else "top"
-                axes.text(*curve[k], f" {value[k]:.1f} ", ha=side, va=edge, fontsize=6.5)
+                axes.annotate(f" {value[k]:.1f} ", curve[k], ha=side, va=edge, fontsize=6.5)
 
 
 def plot_drift(assessment: Assessment) -> Figure:
-    """Each storey's drift ratio against the limit, and its beta by each method against the target."""
+    """Each storey's drift ratio against the limit, and its betas against the target."""
     if (profile := assessment.drift) is None:
         raise InputError("the drift was not checked: give check_building a limit")
     figure, (left, right) = canvas(1, 2, height=2.9 + 0.1 * profile.storey.max(), sharey=True)

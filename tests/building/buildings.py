@@ -1,6 +1,7 @@
 """Small buildings that the tests share."""
 
 import sfem
+from sfem.frames.scatter import DEFAULTS
 from sfem.units import MPa, kPa, mm
 
 COLUMN = sfem.RCSection(
@@ -23,10 +24,7 @@ BEAM = sfem.RCSection(
 SLAB = sfem.Slab(thickness=0.15, dead=1 * kPa, live=3 * kPa)
 
 # With these as the scatter, nothing is random.
-FIXED = dict.fromkeys(
-    "width depth cover As fc fy Ec Es dead live wind flexure_model shear_model column_model".split(),  # noqa: SIM905
-    1.0,
-)
+FIXED = dict.fromkeys(DEFAULTS, 1.0)
 
 
 def building(**changes):

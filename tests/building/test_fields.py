@@ -58,7 +58,7 @@ def test_factors_reach_sections_loads_and_masses():
     model = building(density=0, live_mass=0, scatter=FIXED | factors)
     nominal, built = model.frame(), model.frame({})
     before, after = (frame.members["F1 A1-B1"].section for frame in (nominal, built))
-    assert (after.E / before.E, after.I / before.I) == approx((1.2 * 0.9, 1.1**3))
+    assert approx((1.2 * 0.9, 1.1**3)) == (after.E / before.E, after.I / before.I)
     assert after.concrete.top.area == approx(0.8 * before.concrete.top.area)
 
     model = building(density=0, live_mass=0, scatter=FIXED | {"live": 2.0, "mass": 4.0})

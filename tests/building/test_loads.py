@@ -107,8 +107,8 @@ def test_beams_between_stiff_columns_have_the_fixed_end_moments(span, long, shor
 def test_stiffness_is_the_gross_section_times_the_cracked_factor():
     tee = replace(BEAM, flange_width=1.3, flange_depth=0.1)
     members = building(beams=tee).frame().members
-    assert members["S1 A1"].section.I == approx(0.7 * 0.4**4 / 12)
-    assert members["S1 A1"].section.E == approx(COLUMN.modulus)
+    assert approx(0.7 * 0.4**4 / 12) == members["S1 A1"].section.I
+    assert approx(COLUMN.modulus) == members["S1 A1"].section.E
     # About the top, a 1.3 x 0.1 and a 0.3 x 0.4 rectangle; the centroid is 0.17 m down.
     about_top = 1.3 * 0.1**3 / 3 + 0.3 * (0.5**3 - 0.1**3) / 3
-    assert members["F1 A1-B1"].section.I == approx(0.35 * (about_top - 0.25 * 0.17**2))
+    assert approx(0.35 * (about_top - 0.25 * 0.17**2)) == members["F1 A1-B1"].section.I

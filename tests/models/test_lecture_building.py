@@ -1,0 +1,82 @@
+"""Against the forces and statistics of Hasyim (2025), and the ACI formulas worked out here."""
+
+import json
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.command import rows, sfem_json
+
+pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
+
+MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "lecture_building.py"))
+BUILDING = MODEL["BUILDING"]
+BEAMS = [name for name, member in BUILDING.members.items() if member.kind == "beam"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("lecture")
+
+
+@pytest.fixture(scope="module")
+def document(folder):
+    return sfem_json("run", "lecture_building", "--samples", 8, "--workers", 0, "--out", folder)
+
+
+@pytest.mark.parametrize(("mode", "bias", "cov"), [("flexure", 1.08, 0.14), ("shear", 1.0, 0.19)])
+def test_each_beam_has_one_fosm_row_that_follows_from_its_figures(document, mode, bias, cov):
+    found = rows(document, method="fosm", mode=mode)
+    assert sorted(row["member"] for row in found) == sorted(BEAMS)
+    assert len(BEAMS) == 4 * (4 * 3 + 5 * 2)
+    for row in found:
+        means = np.array([bias * row["resistance"], -1.05 * row["dead"], -row["live"]])
+        assert row["resistance"] > 0
+        assert row["beta"] == approx(means.sum() / np.linalg.norm(means * [cov, 0.10, 0.18]))
+
+
+def test_the_shear_resistance_of_b1(document):
+    [row] = rows(document, method="fosm", mode="shear", member="F1 C1-C2")
+    d = 650 - 40 - 10 - 8
+    assert row["resistance"] == approx(21**0.5 / 6 * 350 * d + 50 * np.pi * 240 * d / 200)
+
+
+@pytest.mark.parametrize(
+    ("section", "mode", "published"),
+    [
+        ("B1", "flexure", 35e3),
+        ("B1", "shear", 46.6e3),
+        ("B2", "flexure", 16.5e3),
+        ("B2", "shear", 24e3),
+    ],
+)
+def test_our_plan_gives_dead_forces_near_the_studys(document, section, mode, published):
+    found = rows(document, method="fosm", mode=mode)
+    dead = [row["dead"] for row in found if BUILDING.sections[row["member"]] is MODEL[section]]
+    assert max(dead) == approx(published, rel=0.2)
+
+
+def test_one_method_decides_each_limit_state(document):
+    deciding = rows(document, headline=True)
+    assert len(deciding) == len({row["name"] for row in document["checks"]}) == 2 * 88 + 45 + 7
+    assert {row["method"] for row in deciding if "member" in row} == {"form"}
+    drifts = {(r["storey"], r["direction"], r["method"]) for r in deciding if "storey" in r}
+    assert drifts == {(s, way, "sampling") for s in "123" for way in "xy"} | {
+        ("any", "any", "sampling")
+    }
+
+
+def test_the_report_says_what_it_assumes(document, folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    for words in (
+        "conditional on this shaking",
+        "Not checked",
+        "are ours",
+        "beta by floor and zone",
+    ):
+        assert words in page
+    assert page.count("<figure") == 10
+    assert json.loads((folder / "results.json").read_text(encoding="utf-8")) == document

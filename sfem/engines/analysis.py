@@ -88,9 +88,9 @@ class Analysis:
         if not len(solution.omega):
             raise InputError("no modes were asked for: use analyse(frame, modes=3), or modes='all'")
         # Solvers give either sign. Uneven weights settle it also for antisymmetric modes.
-        mass = layout.mass
-        weights = 2 + np.sin(np.arange(mass[..., 0].size) ** 2).reshape(*mass.shape[:2], 1)
-        lean = np.einsum("ijn,ijmn->mn", weights * np.sqrt(mass), solution.shapes)
+        heavy = np.nonzero(layout.mass.any(axis=2))
+        weights = (2 + np.sin(np.arange(len(heavy[0])) ** 2))[:, None] * np.sqrt(layout.mass[heavy])
+        lean = np.einsum("in,imn->mn", weights, solution.shapes[heavy])
         np.multiply(solution.shapes, np.copysign(1.0, lean), out=solution.shapes)
         return Modes(layout, solution.shapes, layout.samples is not None, solution.omega)
 

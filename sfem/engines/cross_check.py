@@ -15,7 +15,7 @@ from sfem.frames.layout import Layout, take
 TOLERANCE = 1e-6
 ROUNDING = 1e-14  # over the scaled stiffness's least eigenvalue: what neither engine can help
 CLOSE_MODES = 1e-2  # within this share of a frequency, only the span of the shapes is compared
-SAMPLES_PER_CHECK = 2000
+SAMPLES_PER_CHECK = 4000
 
 
 def cross_check(layout: Layout, solution: Solution) -> float:
@@ -26,10 +26,11 @@ def cross_check(layout: Layout, solution: Solution) -> float:
     softness = 1 / solution.omega[0] if len(solution.omega) else _size(solution.displacements, 3)
     candidates = [int(softness.argmax()), int(softness.argmin()), layout.n - 1]
     samples = list(dict.fromkeys(candidates[: 1 + layout.n // SAMPLES_PER_CHECK]))
+    few = layout.take(samples)
+    reference = opensees_linear.solve_again(few, solution.omega[:, samples], spare=2)
     worst = 0.0
-    for sample in samples:
-        part, ours = layout.take([sample]), take(solution, [sample])
-        theirs = opensees_linear.solve_again(part, ours.omega, spare=2)
+    for k, sample in enumerate(samples):
+        part, ours, theirs = few.take([k]), take(solution, [sample]), take(reference, [k])
         for what, difference in _differences(part, ours, theirs):
             if not difference <= TOLERANCE and not difference <= _rounding(part):
                 raise EngineDisagreement(

@@ -10,6 +10,7 @@ import numpy as np
 from sfem.arrays import Array, Floats
 from sfem.engines.member_loads import EndLoads
 from sfem.engines.sparse import adder
+from sfem.frames.geometry import steady
 from sfem.frames.layout import Layout
 
 SHORTEST_RAMP = 1e-8  # a shorter one is taken as uniform: its slope would drown the rest
@@ -112,6 +113,7 @@ def _jumps(layout: Layout, factors: Array, axis: int) -> list[Array]:
         opens @ first - closes @ (first + slope * (end - start)),
         opens @ slope - closes @ slope,
     )
+    jumps = tuple(map(steady, jumps))
     inside = (places[:, 1:] < 1).any(axis=1)
     owner = places[inside, 0].astype(np.intp)
     slot = np.arange(len(owner)) - np.searchsorted(owner, owner)

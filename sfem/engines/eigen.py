@@ -14,14 +14,17 @@ from sfem.engines.sparse import Sparse
 from sfem.engines.stability import MANY_SAMPLES, Solver
 
 LARGEST_JACOBI = 4
-KRYLOV_STEPS = 10  # about as many as it needs, each with one solution for each mode
+LANCZOS_SOLUTIONS = 8  # for each mode, about
+EQUAL = 1 - 1e-6  # eigenvalues in this ratio count as repeated
+
+Operator = Callable[[Array], Array]
 
 
 def lowest_modes(solver: Solver, factor: Sparse, count: int) -> tuple[Array, Array]:
     """Circular frequencies (count, n) and mass-normalised shapes (unknowns, count, n)."""
     count, size = count_modes(factor, count), factor.pattern.width
-    if size > KRYLOV_STEPS * (count + 2):
-        values, vectors = _block_krylov(
+    if size > LANCZOS_SOLUTIONS * (count + 2):
+        values, vectors = _lanczos(
             lambda block: factor.T.times(solver.solve(factor.times(block))), size, count
         )
         shapes = solver.solve(factor.times(vectors))
@@ -56,22 +59,48 @@ def _largest_by_jacobi(matrices: Array, count: int) -> tuple[Array, Array]:
     return values[:count], vectors[:, :count]
 
 
-def _block_krylov(apply: Callable[[Array], Array], size: int, count: int) -> tuple[Array, Array]:
-    """Block Lanczos with full reorthogonalisation. A single vector would miss repeated modes."""
-    block = np.random.default_rng(0).standard_normal((1, size, count + 2))
-    basis = images = np.zeros((1, size, 0))
+def _lanczos(apply: Operator, size: int, count: int, width: int = 2) -> tuple[Array, Array]:
+    """Block Lanczos with full reorthogonalisation, as values (count, n) and (size, count, n).
+
+    A block finds at most its `width` of equal modes, so if it finds that many it is widened.
+    """
+    block = np.sin(np.arange(1.0, width * size + 1) ** 2).reshape(1, width, size)
+    known, basis, projected = 0, np.zeros((1, 0, size)), np.zeros((1, 0, 0))
     while True:
-        block = block[..., : size - basis.shape[-1]]
-        for _ in range(2):
-            block = np.linalg.qr(block - basis @ (basis.mT @ block))[0]
-        image = np.ascontiguousarray(apply(np.ascontiguousarray(block.T).swapaxes(0, 1)).T).mT
-        basis, images, block = _joined(basis, block), _joined(images, image), image
-        values, weights = _largest(basis.mT @ images, count)
-        vectors = basis @ weights
-        residual = np.linalg.norm(images @ weights - vectors * values[:, None], axis=1)
-        if basis.shape[-1] == size or (residual <= 1e-10 * values + 1e-14 * values[:, :1]).all():
-            return values.T, np.moveaxis(vectors, 0, -1)
+        block = _orthonormal(block[:, : size - known], basis[:, :known])
+        image = np.ascontiguousarray(apply(block.T).T)
+        start, known = known, known + block.shape[1]
+        if known > basis.shape[1]:
+            room = min(known + 8 * count, size)
+            basis = _enlarged(basis, (len(image), room, size))
+            projected = _enlarged(projected, (len(image), room, room))
+        basis[:, start:known] = block
+        projected[:, start:known, :known] = image @ basis[:, :known].mT
+        block = image - projected[:, start:known, :known] @ basis[:, :known]
+        # The first sample is a cheap sign of when all are worth testing.
+        for samples in (slice(1), slice(None)) if known >= 3 * count else ():
+            values, weights = _largest(projected[samples, :known, :known], count)
+            residual = np.linalg.norm(weights[:, start:].mT @ block[samples], axis=2)
+            if known < size and (residual > 1e-10 * values + 1e-14 * values[:, :1]).any():
+                break
+            if samples.stop is None:
+                if (
+                    width < count
+                    and (values[:, width - 1 :] > EQUAL * values[:, : 1 - width]).any()
+                ):
+                    return _lanczos(apply, size, count, min(2 * width, count))
+                return values.T, (weights.mT @ basis[:, :known]).T
 
 
-def _joined(columns: Array, more: Array) -> Array:
-    return np.concatenate([np.broadcast_to(columns, (len(more), *columns.shape[1:])), more], axis=2)
+def _orthonormal(rows: Array, basis: Array) -> Array:
+    """Twice over, since rows that lay in the basis leave only rounding errors the first time."""
+    rows = np.linalg.qr(rows.mT)[0].mT
+    for _ in range(2):
+        rows = np.linalg.qr((rows - rows @ basis.mT @ basis).mT)[0].mT
+    return rows
+
+
+def _enlarged(table: Array, shape: tuple[int, int, int]) -> Array:
+    larger = np.zeros(shape)
+    larger[:, : table.shape[1], : table.shape[2]] = table
+    return larger

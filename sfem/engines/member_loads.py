@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfem.arrays import Array
-from sfem.engines.sparse import Indices, add_rows, adder
+from sfem.engines.sparse import Indices, Sparse
 from sfem.frames.geometry import cross
 from sfem.frames.layout import Layout
 
@@ -60,10 +60,13 @@ def _end_loads(layout: Layout) -> EndLoads:
     shapes = np.array(
         [left, at, left**2 * (1 + 2 * at), at**2 * (1 + 2 * left), at * left**2, -(at**2) * left]
     )
-    work = (shapes * (weights * (1 - POINTS))).sum(axis=1) * loads.first
-    work = work + (shapes * (weights * POINTS)).sum(axis=1) * loads.last
-    sums = adder(group, len(groups))
-    axial, shear, moment = np.array([sums @ part for part in work]).reshape(3, 2, len(groups), -1)
+    # Columns are the loads' first intensities, and then their last.
+    shares = np.array([(shapes * (weights * part)).sum(axis=1) for part in (1 - POINTS, POINTS)])
+    rows = np.arange(len(shapes))[:, None] * len(groups) + group
+    columns = np.arange(2 * len(group)).reshape(2, 1, -1)
+    work = Sparse.of(len(shapes) * len(groups), columns.size, rows, columns, shares)
+    intensities = np.concatenate(np.broadcast_arrays(loads.first, loads.last))
+    axial, shear, moment = work.times(intensities).reshape(3, 2, len(groups), -1)
     case, member, axis = np.unravel_index(groups, shape)
     return EndLoads(case, member, axis, axial, shear, moment * layout.length[member])
 
@@ -72,9 +75,14 @@ def _handed_on(layout: Layout, ends: EndLoads) -> Array:
     along = layout.axes[0][:, ends.member]
     direction = np.eye(layout.dimension)[:, ends.axis, None]
     lengthwise = along * along[ends.axis, np.arange(len(ends.axis))]
-    forces = lengthwise[:, None] * ends.axial + (direction - lengthwise)[:, None] * ends.shear
-    moments = cross(along, direction)[:, None] * ends.moment
     nodes, dofs, cases, _ = layout.nodal_loads.shape
-    sums = adder((layout.ends[:, ends.member] * cases + ends.case).ravel(), nodes * cases)
-    handed = [add_rows(sums, part.reshape(sums.shape[1], -1)) for part in (*forces, *moments)]
-    return np.array(handed).reshape(dofs, nodes, cases, -1).swapaxes(0, 1)
+    # For each dof, from each of the axial force, the shear and the moment, at either end.
+    shares = np.zeros((dofs, 3, 2, *along.shape[1:]))
+    shares[: layout.dimension, 0] = lengthwise[:, None]
+    shares[: layout.dimension, 1] = (direction - lengthwise)[:, None]
+    shares[layout.dimension :, 2] = cross(along, direction)[:, None]
+    dof = layout.ends[:, ends.member] * dofs + np.arange(dofs).reshape(dofs, 1, 1, 1)
+    actions = np.array(np.broadcast_arrays(ends.axial, ends.shear, ends.moment))
+    columns = np.arange(actions[..., 0].size).reshape(actions.shape[:-1])
+    turn = Sparse.of(nodes * dofs * cases, columns.size, dof * cases + ends.case, columns, shares)
+    return turn.times(actions.reshape(columns.size, -1)).reshape(nodes, dofs, cases, -1)

@@ -87,12 +87,15 @@ def _start(ops: Any, layout: Layout, sample: int, cases: Array, heavy: Indices) 
     Pattern k acts alone at time k + 1: swapping patterns would cost the factorisation.
     """
     build_elastic(ops, layout, sample)
-    units = np.zeros((len(heavy), *cases.shape[1:]))
-    units.reshape(len(heavy), layout.restraints.leader.size)[range(len(heavy)), heavy] = 1
-    for tag, loads in enumerate([*cases, *units], 1):
-        ops.timeSeries("Rectangular", tag, tag - 0.5, tag + 0.5)
-        ops.pattern("Plain", tag, tag)
-        add_nodal_loads(ops, loads)
+    dofs = cases.shape[2]
+    for pattern in range(len(cases) + len(heavy)):
+        ops.timeSeries("Rectangular", pattern + 1, pattern + 0.5, pattern + 1.5)
+        ops.pattern("Plain", pattern + 1, pattern + 1)
+        if pattern < len(cases):
+            add_nodal_loads(ops, cases[pattern])
+        else:
+            node, loaded = divmod(int(heavy[pattern - len(cases)]), dofs)
+            ops.load(node + 1, *(float(dof == loaded) for dof in range(dofs)))
     ops.constraints("Transformation")
     system, numberer = _solver(layout)
     ops.numberer(numberer)

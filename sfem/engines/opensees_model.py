@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from sfem.arrays import Array
 from sfem.frames.layout import Layout
 from sfem.frames.numbers import of_sample
@@ -69,7 +67,6 @@ def add_nodal_loads(ops: Any, loads: Array) -> None:
         ops.load(tag, *values)
 
 
-def _tagged_rows(table: Any) -> Any:
+def _tagged_rows(table: Any) -> list[tuple[int, list[Any]]]:
     """The rows that are not all zero, as Python numbers: OpenSees refuses NumPy's integers."""
-    rows = np.flatnonzero(table.any(axis=1))
-    return zip((rows + 1).tolist(), table[rows].tolist(), strict=True)
+    return [(tag, row) for tag, row in enumerate(table.tolist(), 1) if any(row)]

@@ -98,7 +98,7 @@ def adder(targets: Indices, size: int) -> Any:
     return csr_array((np.ones(len(order)), order, starts), shape=(size, len(order)))
 
 
-def add_rows(sums: Any, terms: Array) -> Array:
+def _add_rows(sums: Any, terms: Array) -> Array:
     """A SciPy matrix times an array with any number of further axes."""
     flat = terms.reshape(len(terms), np.prod(terms.shape[1:], dtype=int))
     return (sums @ flat).reshape(sums.shape[0], *terms.shape[1:])
@@ -109,9 +109,9 @@ def _weighted(sums: Any, factors: Array, vectors: Array, picks: Indices) -> Arra
     if factors.shape[1] == 1 and vectors.size > 8 * len(vectors):
         # Factors that the samples share move into the matrix, which saves forming the terms.
         folded = (factors[sums.indices, 0], picks[sums.indices], sums.indptr)
-        return add_rows(type(sums)(folded, shape=(sums.shape[0], len(vectors))), vectors)
+        return _add_rows(type(sums)(folded, shape=(sums.shape[0], len(vectors))), vectors)
     factors = factors.reshape(len(factors), *[1] * (vectors.ndim - 2), factors.shape[1])
-    return add_rows(sums, factors * vectors[picks])
+    return _add_rows(sums, factors * vectors[picks])
 
 
 @lru_cache(maxsize=64)

@@ -191,7 +191,7 @@ def test_opensees_owes_nothing_to_the_batch_stiffness(monkeypatch):
 def test_without_openseespy_the_batch_engine_runs_and_says_so(monkeypatch, engine):
     expected = analyse(sampled_portal(3), modes=1).modes.omega
     monkeypatch.setattr(front, "load_failure", lambda: "no wheel")
-    with pytest.warns(sfem.ReliabilityWarning, match="no wheel.*not cross-checked"):
+    with pytest.warns(sfem.ReliabilityWarning, match=r"no wheel.*not cross-checked"):
         result = analyse(sampled_portal(3), modes=1, engine=engine)
     assert (result.engine, result.engine_difference, len(result.warnings)) == ("batch", None, 1)
     assert result.modes.omega == approx(expected)

@@ -53,7 +53,7 @@ def test_a_mechanism_in_one_sample(engine, n, monkeypatch):
 
 @engines
 def test_a_huge_stiffness_in_place_of_a_rigid_member(engine):
-    with pytest.raises(InputError, match="too near one.*use rigid_member"):
+    with pytest.raises(InputError, match=r"too near one.*use rigid_member"):
         analyse(loaded_portal(girder=Section(E=2e11, A=1e12, I=1e12)), engine=engine)
 
 
@@ -191,7 +191,7 @@ def test_results_outlive_changes_to_the_frame_and_to_what_they_gave():
 
 
 def test_a_failure_carries_the_words_of_opensees(capfd):
-    with pytest.raises(sfem.AnalysisError, match="it said: .*noSuchMaterial") as caught:  # noqa: SIM117
+    with pytest.raises(sfem.AnalysisError, match=r"it said: .*noSuchMaterial") as caught:  # noqa: SIM117
         with session() as ops:
             ops.uniaxialMaterial("noSuchMaterial", 1)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)

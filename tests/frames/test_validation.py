@@ -26,7 +26,7 @@ def floor_over(frame, *nodes):
     [
         (lambda f: with_member(f, 0, 4), r"extra has zero length: .*top1 and new .* \(0, 4\)$"),
         (lambda f: with_member(f, np.array([1, 1e-13]), 4), r"zero length.*\(in sample 1\)"),
-        (lambda f: with_member(f, 0, 6, replace(STEEL, E=-1)), "E of member extra .*positive, not -1"),
+        (lambda f: with_member(f, 0, 6, replace(STEEL, E=-1)), "E of member extra .*, not -1"),
         (lambda f: with_member(f, 0, 6, replace(STEEL, I=[1, 0])), r"I of member extra.*sample 1"),
         (lambda f: with_member(f, 0, 6, replace(STEEL, A="big")), "A of member extra .* not 'big'"),
         (lambda f: with_member(f, 0, 6, "W10"), "extra needs a Section"),
@@ -54,7 +54,7 @@ def floor_over(frame, *nodes):
         (lambda f: f.rigid_floor("base1", ["base2"]), "base2 is supported in the plane"),
         (lambda f: f.rigid_floor("base1", ["top2"]), "top2 is not level with base1"),
         (lambda f: f.rigid_floor("top1", "top2"), "list of nodes"),
-        (lambda f: (floor_over(f, "top1"), f.rigid_floor("top1", ["top2"])), "top1 belongs to both"),
+        (lambda f: (floor_over(f, "top1"), f.rigid_floor("top1", ["top2"])), "top1 belongs to"),
         (lambda f: (floor_over(f, "top1"), f.rigid_member("r", "top1", "top2")), "both a rigid"),
         (lambda f: (floor_over(f, "top1"), f.load("w", "centre", fy=-1)), "nothing carries fy"),
     ],

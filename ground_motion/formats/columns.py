@@ -75,9 +75,9 @@ def _axes(table: Table, labels: list[Label], wrapped: bool) -> list[int]:
         # A displacement may drift one way too, so an uneven column is time only where time goes.
         placed = () if width == 1 or axes else range(2 if width == 2 else 1)
         return sorted({*axes, *(i for i in steady if i in placed or is_even(table.rows[:, i]))})
-    first = table.rows[:, 0]
-    rises = width > 1 and height > 1 and first[0] >= 0 and np.all(np.diff(first) > 0)
-    like_time = rises and (width == 2 or (height > 2 and is_even(first)))
+    first, steps = table.rows[:, 0], np.diff(table.rows[:, 0])
+    rises = width > 1 and first[0] >= 0 and steps.any() and steps.min() >= 0
+    like_time = rises and (width == 2 or (height > 2 and (first[0] == 0 or is_even(first))))
     return axes or ([0] if like_time and labels[0].kind != "acceleration" else [])
 
 
@@ -104,12 +104,18 @@ def _is_wrapped(table: Table, labels: list[Label], moving: list[int], header: He
         likelier = smoother == "wrapped" or (not timed and header.count > 1.5 * height)
         return likelier and (header.count != height or bool(table.tail))
     if header.names_columns or all(labels[i].name for i in moving):
+        if smoother == "wrapped":  # a spreadsheet names the columns of whatever it imports
+            raise layout_needed(
+                "the columns have names, yet the values run smoothly along the rows"
+            )
         return False
     if timed:
         return smoother == "wrapped"
     if smoother == "wrapped" or (table.tail and smoother is None) or height == 1:
         return True
-    raise layout_needed(width, bool(table.tail))
+    if table.tail:
+        raise layout_needed("the last row is short, yet the columns look like channels")
+    raise layout_needed(f"the table has {width} columns, no time column, and no sign of its order")
 
 
 def _column_channels(

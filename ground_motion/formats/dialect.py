@@ -14,6 +14,7 @@ WORD = re.compile(r"[^\W\d_]{3}|[\u3000-\ud7af]")
 
 _SAMPLE_SIZE = 200
 _CLOCK = re.compile(r"(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d\S*")
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(?:[eEdD][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _ONLY_A_FRACTION = re.compile(r"\d,0\d|-0,\d|(?<!\S)-?,\d|,\d+[eE][-+]")
@@ -134,8 +135,12 @@ def _shape(dialect: Dialect, line: str) -> tuple[tuple[int, ...], int] | None:
 
 def _is_garbled(cell: str) -> bool:
     """Numbers that the dialect cannot read must not pass for a column of remarks."""
-    is_date = re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{1,4}", cell)
-    return bool(re.match(r"[-+(]?[.,]?\d", cell)) and not is_date and not WORD.search(cell)
+    return starts_as_number(cell) and not WORD.search(cell)
+
+
+def starts_as_number(cell: str) -> bool:
+    """Whether the cell begins as a number does, and is not a date."""
+    return bool(re.match(r"[-+(]?[.,]?\d", cell)) and not _DATE.fullmatch(cell)
 
 
 def _clock_seconds(cell: str) -> float | None:

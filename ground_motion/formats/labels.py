@@ -17,7 +17,8 @@ _KINDS = {
     "time": rf"^\W*(?=\w)(?:{_TIME_NAMES}\W*)?(?:(?:in )?{_TIME_UNITS}\W*)?$"
     rf"|[(\[]{_TIME_UNITS}[)\]]",
     "velocity": r"\bvel(?:oc\w*|\b|[xyz\d])|vitesse|geschw|速度|^v$",
-    "displacement": r"\bdis(?:p\w*|\b)|desplaz|d[eé]plac|sposta|verschieb|位移|変位|^d$",
+    "displacement": r"\bdis(?:plac|pl?[xyz\d]?\b|\b)|desplaz|d[eé]plac|sposta"
+    r"|verschieb|位移|変位|^d$",
     "component": r"^(?:a ?)?(?:[xyznelvt]|n-?s|e-?w|u-?d|up|f[np]|[hbe][nlg][enz123]|h[12])$"
     r"|^(?:north|east|vert|long|trans|comp|chan|ch ?\d|a ?g?$)",
 }

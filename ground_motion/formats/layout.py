@@ -29,16 +29,10 @@ def smoother_layout(rows: Values) -> str | None:
     return "columns" if down < _PLAINLY * steps.mean() else None
 
 
-def layout_needed(width: int, short_last_row: bool) -> RecordError:
-    if short_last_row:
-        return RecordError(
-            'the last row is short, yet the columns look like channels; give layout="wrapped" if '
-            'the values run along the rows, or else delete that row and give layout="columns"'
-        )
+def layout_needed(cause: str) -> RecordError:
     return RecordError(
-        f"the table has {width} columns and no time column, and nothing shows how to read it; give "
-        'layout="wrapped" if it is one series that runs along the rows, or layout="columns" if '
-        "each column is a channel"
+        f'{cause}; give layout="wrapped" if it is one series that runs along the rows, or '
+        'layout="columns" if each column is a channel'
     )
 
 

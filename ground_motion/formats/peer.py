@@ -25,7 +25,7 @@ def read(lines: Sequence[str], options: Options) -> list[Channel]:
             channel,
             dt=channel.dt or header.dt,
             scale=channel.scale or header.scale,
-            name=_component(table.header) if len(channels) == 1 else channel.name,
+            name=_component(table.prose) if len(channels) == 1 else channel.name,
         )
         for channel in channels
     ]

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from ground_motion.errors import RecordError
 from ground_motion.formats.channel import Values
-from ground_motion.formats.dialect import WORD, Dialect, find_dialect
+from ground_motion.formats.dialect import WORD, Dialect, find_dialect, starts_as_number
 from ground_motion.formats.numerals import line_numbers, unreadable, words
 
 _HEADER_LINES, _HEADER_WIDTH = 200, 2000
 _MISSING = re.compile(r"[-+]?(?:nan|inf(?:inity)?|n/?a|null|none|#\S+[!?]|#n/a|1\.#\w+)", re.I)
 _REMARK = re.compile(
-    r"\s*(?:[#%!]|//)|.*(?:[=:]|\b(?:dt|npts|step|rate|pga|peak|max|min|mean|sum|total|rms))", re.I
+    r"\s*(?:[#%!]|//)|.*(?:[=:]|\b(?:time|dt|npts|step|rate|pga|peak|max|min|mean|sum|total|rms))",
+    re.I,
 )
 
 
@@ -128,7 +129,7 @@ def _check_neighbour(dialect: Dialect, index: int, line: str) -> str | None:
     cells = [cell for cell in dialect.cells(line) if cell]
     missing = any(_MISSING.fullmatch(cell) for cell in cells)
     texts = [cell for cell in cells if not _MISSING.fullmatch(cell)]
-    numeric = bool(texts) and bool(re.match(r"[-+(]?[.,]?\d", texts[0]))
+    numeric = bool(texts) and starts_as_number(texts[0])
     if (missing or numeric) and not any(WORD.search(text) for text in texts):
         raise unreadable(index, line)
     if _REMARK.match(line[:_HEADER_WIDTH]) or len(cells) > dialect.length + 1:
@@ -143,6 +144,6 @@ def _check_neighbour(dialect: Dialect, index: int, line: str) -> str | None:
 
 def ragged(table: Table, index: int, found: int) -> RecordError:
     return RecordError(
-        f"line {index + 1} has {found} numbers where the other rows have {table.rows.shape[1]}: "
+        f"line {index + 1} has a row of {found} where the others have {table.rows.shape[1]}: "
         "the file is cut short or has a gap; complete the line, or delete it"
     )

@@ -20,6 +20,7 @@ def with_line(text, index, line):
 
 READABLE = {
     "pairs": (PAIRS, UNITS),
+    "a date for a title": ("1940-05-18\n" + PAIRS, UNITS),
     "late start": (table(TIME + 5, A), UNITS),
     "names": ("time,acc (g)\n" + CSV, {}),
     "names over tabs": ("Time [s] Accel [g]\n" + table(TIME, A, separator="\t"), {}),
@@ -128,6 +129,12 @@ REFUSED = {
     "channels or wrapped": (table(A, B, C), BOTH, 'layout="wrapped".*layout="columns"'),
     "channels that are alike": (table(A, 0.99 * A, 0.98 * A), BOTH, "layout="),
     "two channels that are alike": (table(A, 0.99 * A), BOTH, "layout="),
+    "wrapped under names": (
+        "Column1,Column2\n" + table(A[::2], A[1::2], separator=","),
+        BOTH,
+        "layout=",
+    ),
+    "short and uneven": ("0 .1 .2\n.01 -.2 .1\n.03 .3 0\n.04 .1 0\n", UNITS, "uneven"),
     "channels cut short": (table(A, B, C) + "0.1\n", BOTH, "last row is short"),
     "noise": (rows(np.random.default_rng(1).normal(size=600) / 9, "9.5f", 3), BOTH, "layout="),
     "text": ("Dear colleague,\nthe record follows.\n", BOTH, "no table of numbers"),
@@ -148,6 +155,7 @@ def test_what_cannot_be_known_is_not_guessed(saved, name):
         ("", [], BOTH | {"layout": "columns"}, ["1", "2", "3"]),
         ("", [TIME], UNITS, ["1", "2", "3"]),
         ("time L V T\n", [TIME], UNITS, ["L", "V", "T"]),
+        ("time Dispatch Velez 90\n", [TIME], UNITS, ["Dispatch", "Velez", "90"]),
         ("NS EW UD\n", [], BOTH, ["NS", "EW", "UD"]),
         ("% The second column is east.\n", [], BOTH, ["1", "2", "3"]),
         ("NPTS=200, DT=0.01\n", [], UNITS, ["1", "2", "3"]),

@@ -40,7 +40,7 @@ def descend(residuals: Callable[[Array], Array], start: Array, bounds: Array) ->
 
 def search(residuals: Callable[[Array], Array], bounds: Array) -> Array:
     """As `descend`, from the best few points of a grid over all of the bounds."""
-    axes = np.geomspace(*bounds.T, num=round(600 ** (1 / len(bounds)))).T
+    axes = np.geomspace(bounds[:, 0], bounds[:, 1], num=round(600 ** (1 / len(bounds)))).T
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(bounds))
     starts = grid[np.argsort((residuals(grid) ** 2).sum(axis=1))[:4]]
     ends = np.array([descend(residuals, start, bounds) for start in starts])

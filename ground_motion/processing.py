@@ -18,7 +18,7 @@ def correct_baseline(record: Record, *, order: int = 1) -> Record:
     samples = a_record(record).acceleration
     if whole("order", order, 0) > min(10, samples.size - 3):
         raise RecordError(f"order {order} would fit the shaking itself: 0 to 3 is usual")
-    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, samples.size), order)
+    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, samples.size), order).astype(float)
     coefficients = np.linalg.lstsq(_integral(basis), _integral(samples))[0]
     return replace(record, acceleration=samples - basis @ coefficients)
 

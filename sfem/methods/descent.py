@@ -104,7 +104,7 @@ class _Descent:
         pull, push = self.inverse_hessian @ u, self.inverse_hessian @ gradient
         multiplier = (self.value - gradient @ pull) / (gradient @ push)
         step = -pull - multiplier * push
-        found = self._line_search(step, 2 * max(abs(multiplier), norm(u) / self.slope))
+        found = self._line_search(step, 2 * float(max(abs(multiplier), norm(u) / self.slope)))
         if found is None:
             return False
         length, trial, value = found
@@ -112,7 +112,7 @@ class _Descent:
         if near and self.has_slope and abs(self.gap) < 1:
             moved = trial - u
             self._learn(moved, moved + multiplier * (self.gradient - gradient))
-        self.short_steps += norm(trial - u) < 0.02 and length < 0.3
+        self.short_steps += bool(norm(trial - u) < 0.02 and length < 0.3)
         return bool(self.short_steps < 3 and norm(trial) < FARTHEST)
 
     def _line_search(self, step: Array, penalty: float) -> tuple[float, Array, float] | None:
@@ -120,7 +120,7 @@ class _Descent:
             return float(u @ u / 2 + penalty * abs(value))
 
         start, fall = merit(self.u, self.value), self.u @ step - penalty * abs(self.value)
-        for length in LONGEST_STEP / max(LONGEST_STEP, norm(step)) * 0.4 ** np.arange(6):
+        for length in LONGEST_STEP / max(LONGEST_STEP, float(norm(step))) * 0.4 ** np.arange(6):
             enough = start + 0.05 * length * fall
             trial = self.u + length * step
             value = float(self.g(trial[None])[0])

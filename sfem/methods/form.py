@@ -32,13 +32,9 @@ def form(
     """
     with Space(problem, workers, executor, timeout, by_component=True) as space:
         if space.is_system:
-            beta, points, doubts = linearise_system(space)
-            result = describe(space, beta, points, doubts)
+            result = _describe(space, *linearise_system(space))
         else:
-            search, check = locate(space)
-            beta = search.points[0].beta
-            doubts = surface_doubts(search, check, float(ndtr(-beta)), "FORM")
-            result = describe(space, search.side * beta, signed_points(search), doubts)
+            result = first_order_result(*locate(space))
     return replace(result, warnings=space.warn(list(result.warnings)))
 
 
@@ -49,22 +45,31 @@ def locate(space: Space) -> tuple[Search, LineCheck]:
     if not search.points:
         raise _no_design_point(search)
     for attempts_left in (2, 1, 0):
-        if space.fault and space.fault.distance < search.points[0].beta + 0.01:
-            raise space.fault.error(
-                "That is as likely as the design point: make it give a number there, or use "
-                "reliability with on_error"
-            )
         search.polish()
         check = LineCheck(search.g, search.points)
         check.judge(float(ndtr(-search.points[0].beta)))
         if not attempts_left or not search.settle():
             break
+    if space.fault and space.fault.distance < search.points[0].beta + 0.01:
+        raise space.fault.error(
+            "That is as likely as the design point: make it give a number there, or use "
+            "reliability with on_error"
+        )
     return search, check
 
 
-def signed_points(search: Search) -> list[Point]:
-    """The design points, facing the true failure side."""
-    return [replace(point, alpha=search.side * point.alpha) for point in search.points]
+def first_order_result(search: Search, check: LineCheck) -> FormResult:
+    """The result of a finished search. Its warnings are not yet issued."""
+    doubts = surface_doubts(search, check, float(ndtr(-search.points[0].beta)), "FORM")
+    points = [replace(point, alpha=search.side * point.alpha) for point in search.points]
+    return _describe(search.space, points[0].beta, points, doubts)
+
+
+def fault_doubts(space: Space, beta: float) -> list[str]:
+    """A point that gave no number is no reason for doubt if it is too remote to add to pf."""
+    if space.fault and space.fault.distance < reach(beta):
+        return [f"pf may leave out where the limit state {space.fault.description}"]
+    return []
 
 
 def surface_doubts(search: Search, check: LineCheck, claim: float, method: str) -> list[str]:
@@ -85,6 +90,8 @@ def surface_doubts(search: Search, check: LineCheck, claim: float, method: str) 
 def _mismatch(search: Search, check: LineCheck, verdict: Verdict, claim: float, method: str) -> str:
     count = len(check.points)
     cause = f"{count} design points matter" if count > 1 else "the limit state is strongly curved"
+    if count == 1 and check.points[0].slope is None:
+        cause = "the failure region is far from a half-space"
     found = verdict.probability
     ours, theirs = (claim, found) if search.side > 0 else (1 - claim, 1 - found)
     check_says = f"about {theirs:.2g}" if theirs > 0 else "far less"
@@ -106,13 +113,10 @@ def _no_design_point(search: Search) -> Exception:
     )
 
 
-def describe(space: Space, beta: float, points: list[Point], doubts: list[str]) -> FormResult:
-    """The result in the user's names and units. Its warnings are not yet issued."""
+def _describe(space: Space, beta: float, points: list[Point], doubts: list[str]) -> FormResult:
     joint, first = space.joint, points[0]
-    if space.fault and space.fault.distance < reach(beta):
-        doubts = [*doubts, f"pf may leave out where the limit state {space.fault.description}"]
     design_point = space.physical(first.u)
-    cosines = dict(zip(joint.names, sensitivities(joint, first.alpha).tolist(), strict=True))
+    cosines = dict(zip(joint.names, _sensitivities(joint, first.alpha).tolist(), strict=True))
     factors = {}
     for name, value in design_point.items():
         if (nominal := float(joint.nominal[name])) * value > 0:
@@ -122,7 +126,7 @@ def describe(space: Space, beta: float, points: list[Point], doubts: list[str]) 
         beta,
         float(ndtr(-beta)),
         space.calls,
-        tuple(doubts),
+        (*doubts, *fault_doubts(space, beta)),
         design_point=design_point,
         sensitivities=cosines,
         importance={name: cosine**2 for name, cosine in cosines.items()},
@@ -131,8 +135,8 @@ def describe(space: Space, beta: float, points: list[Point], doubts: list[str]) 
     )
 
 
-def sensitivities(joint: JointModel, alpha: Array) -> Array:
-    """The unit gradient of g in the variables' own normal scores, (..., d).
+def _sensitivities(joint: JointModel, alpha: Array) -> Array:
+    """The unit gradient of g in the variables' own normal scores.
 
     Unlike alpha, it does not depend on the order in which correlated variables are listed.
     """

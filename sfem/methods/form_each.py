@@ -62,7 +62,7 @@ def form_each(variables: Mapping[str, Any], limit_state: LimitState) -> FormEach
 
 
 class _Members:
-    """The limit state of every member in standard space: (d, ..., m) points give (..., m) values."""
+    """Every member's limit state in standard space: (d, ..., m) points give (..., m) values."""
 
     def __init__(self, variables: Mapping[str, Any], limit_state: LimitState) -> None:
         self.marginals, self.constants = split_variables(variables)
@@ -93,25 +93,32 @@ class _Members:
 
 
 def _design_points(g: _Members) -> tuple[Array, Array, Array]:
-    """Signed beta (m,), alpha (d, m) and slope (m,), by HL-RF with a line search; NaN if it fails."""
+    """Signed beta (m,), alpha (d, m) and slope (m,), by HL-RF with a line search; else NaN."""
     d, m = g.shape
     u, steps = np.zeros(g.shape), _STEP * np.eye(d)[..., None]
     value, stuck = g(u), np.zeros(m, bool)
-    side = np.sign(value)
+    side, radii = np.sign(value), [np.full(m, np.inf)] * 3
     for _ in range(_ITERATIONS):
         gradient = (g(u[:, None] + steps) - value) / _STEP
         slope = norm(gradient, axis=0)
         alpha = -gradient / slope
         beta = np.sum(alpha * u, axis=0) + value / slope
-        direction = beta * alpha - u
-        done = norm(direction, axis=0) < 3e-4 * np.maximum(np.abs(beta), 1)
-        stuck |= ~np.isfinite(beta) | (norm(u, axis=0) > FARTHEST)
+        direction, scale = beta * alpha - u, np.maximum(np.abs(beta), 1)
+        radii.append(norm(u, axis=0))
+        done = norm(direction, axis=0) < 3e-4 * scale
+        # On a kink the gradient flips for ever, while the point itself has come to rest.
+        resting = stuck | (np.ptp(radii[-4:], axis=0) < 1e-4 * scale)
+        close = (np.abs(value / slope) < 1e-3 * scale) & (norm(direction, axis=0) < 0.1 * scale)
+        on_kink = resting & close & ~done
+        stuck |= on_kink | ~np.isfinite(beta) | (radii[-1] > FARTHEST)
         if (done | stuck).all():
             break
-        penalty = 2 * np.maximum(norm(u, axis=0), np.abs(beta)) / slope
+        penalty = 2 * np.maximum(radii[-1], np.abs(beta)) / slope
         u, value, blocked = _line_search(g, u, value, np.where(done | stuck, 0, direction), penalty)
         stuck |= blocked
-    good = done & (side * beta >= 0)
+    beta = np.where(on_kink, side * (norm(u, axis=0) + side * value / slope), beta)
+    alpha = np.where(on_kink, side * u / norm(u, axis=0), alpha)
+    good = (done | on_kink) & (side * beta >= 0)
     return np.where(good, beta, np.nan), np.where(good, alpha, np.nan), slope
 
 
@@ -122,7 +129,7 @@ def _line_search(
     merit = np.sum(u * u, axis=0) / 2 + penalty * np.abs(value)
     fall = np.sum(u * direction, axis=0) - penalty * np.abs(value)
     length = np.minimum(1, LONGEST_STEP / norm(direction, axis=0))
-    waiting = direction.any(axis=0)
+    waiting = norm(direction, axis=0) > 0
     for _ in range(10):
         trial = u + length * direction
         found = g(trial)
@@ -153,7 +160,7 @@ def _fails_check(g: _Members, beta: Array, alpha: Array, slope: Array) -> np.nda
     ends = radius * np.concatenate([np.eye(d), -np.eye(d)], axis=1)[..., None]
     ends = np.concatenate([ends, -radius * outward], axis=1)
     elsewhere = ~(side * g(ends) > 0) & (np.sum(ends * outward, axis=0) < 0.7 * distance)
-    beyond = side * g(radius * outward) <= 0
+    beyond = side * g(radius * outward[:, 0]) <= 0
     return ~(np.abs(np.log(ratio)) < np.log(TOLERATED)) | elsewhere.any(axis=0) | ~beyond
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from sfem.arrays import Array
+from sfem.methods.descent import FARTHEST
 from sfem.methods.mixture import Mixture, around
-from sfem.methods.monte_carlo import count_failures
+from sfem.methods.monte_carlo import Counter
 from sfem.methods.options import OnError, check_on_error, stopping_rule
 from sfem.methods.polyhedra import Polyhedron
 from sfem.methods.problem import Problem
@@ -55,7 +56,7 @@ def importance_sampling(
                     "its interval: use reliability(problem), which adapts to the region"
                 )
         else:
-            estimate = count_failures(space, Estimate("monte_carlo"), n, cov, seed, on_error)
+            estimate = Counter(space, seed, on_error).run(n, cov)
     return estimate.conclude(space, on_error, seed, cov, "n")
 
 
@@ -64,7 +65,7 @@ class Finder:
 
     def __init__(self, space: Space, seed: int) -> None:
         self.space, self.seed = space, seed
-        self.search = Search(space, seed, effort=2)
+        self.search = Search(space, seed, effort=3)
         self._polyhedra: list[Polyhedron] = []
         self._origin_is_safe = False
 
@@ -83,7 +84,8 @@ class Finder:
     @property
     def centres(self) -> Array:
         found = [p.u for p in self._polyhedra] + [p.u for p in self.search.points]
-        return np.array(found).reshape(-1, self.space.dimension)
+        centres = np.array(found).reshape(-1, self.space.dimension)
+        return centres[np.linalg.norm(centres, axis=1) < FARTHEST]
 
 
 def weigh_failures(
@@ -94,8 +96,8 @@ def weigh_failures(
     cov: float | None,
     rng: np.random.Generator,
 ) -> Iterator[Array]:
-    """Carry `estimate` on to `cov`, or to `n` samples in all. Yields each batch's failure points."""
-    while size := next_batch(estimate.high, n, cov, space.dimension):
+    """Carry `estimate` on to `cov`, or to `n` samples. Yields each batch's failure points."""
+    while size := next_batch(space, estimate.high, n, cov):
         u = density.draw(size, rng)
         values = space(u)
         fails, failed = values <= 0, np.isneginf(values)

@@ -22,7 +22,7 @@ _COUNTS = (16, 32, 64, 128, 256)
 
 @dataclass(frozen=True)
 class Verdict:
-    """A rough probability of the far side of the surface, and whether a claim is at odds with it."""
+    """A rough probability of the surface's far side, and whether a claim is at odds with it."""
 
     probability: float
     disagrees: bool
@@ -37,8 +37,11 @@ def disagree(claim: float, probability: float) -> bool:
 class LineCheck:
     """Lines along each design point's normal; each point answers for the space nearest to it."""
 
-    def __init__(self, g: Surface, points: list[Point]) -> None:
+    def __init__(
+        self, g: Surface, points: list[Point], aims: list[tuple[Array, Array]] | None = None
+    ) -> None:
         self.g = g
+        self.aims = aims  # for each point, the lines' sds along (d, d - 1) axes; else all are 1
         self.points = [p for p in points if p.beta < reach(points[0].beta)]
         self.unit = float(log_ndtr(-points[0].beta))
         self.terms = np.empty(0)
@@ -61,15 +64,23 @@ class LineCheck:
         point = self.points[k]
         normals = standard_normals(len(point.u) + 1, start, stop, seed=k, sampler="sobol")
         feet = normals[:, 1:] - np.outer(normals[:, 1:] @ point.alpha, point.alpha)
+        log_weights = np.zeros(len(feet))
+        if self.aims:
+            spreads, axes = self.aims[k]
+            z = feet @ axes
+            feet, log_weights = (
+                z * spreads @ axes.T,
+                np.log(spreads).sum() + z**2 @ (1 - spreads**2) / 2,
+            )
         log_tails = log_ndtr(-_crossings(self.g, feet, point))
         # One point in each line's tail shows whether failure goes on beyond the surface.
-        rows = np.flatnonzero(log_tails > self.unit - 10)
+        rows = np.flatnonzero(log_tails > self.unit - 12)
         depths = 0.02 - ndtri_exp(log_tails[rows] + np.log(ndtr(normals[rows, 0])))
         u = feet[rows] + np.outer(depths, point.alpha)
         own = np.argmax([u @ p.alpha - p.beta for p in self.points], axis=0) == k
         rows = rows[own][self.g(u[own]) <= 0]
         terms = np.zeros(len(feet))
-        terms[rows] = np.exp(log_tails[rows] - self.unit)
+        terms[rows] = np.exp(log_tails[rows] + log_weights[rows] - self.unit)
         return terms
 
 

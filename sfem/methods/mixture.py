@@ -13,7 +13,7 @@ from sfem.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Bell:
-    """A normal density with sds `spreads` along the (d, r) orthonormal `axes`, and `rest` across."""
+    """A normal law with sds `spreads` along the (d, r) orthonormal `axes`, and `rest` across."""
 
     centre: Array
     axes: Array

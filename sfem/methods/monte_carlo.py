@@ -3,12 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from sfem.arrays import Array
 from sfem.methods.options import OnError, check_on_error, fraction, stopping_rule
 from sfem.methods.problem import Problem
 from sfem.methods.results import SamplingResult
 from sfem.methods.space import Space
 from sfem.methods.tally import Estimate, next_batch
-from sfem.probability.samplers import resolve_seed, standard_normals
+from sfem.probability.samplers import resolve_seed
 
 
 def monte_carlo(
@@ -32,20 +35,36 @@ def monte_carlo(
     check_on_error(on_error)
     seed = resolve_seed(seed)
     with Space(problem, workers, executor, timeout) as space:
-        estimate = count_failures(space, Estimate("monte_carlo"), n, cov, seed, on_error)
+        estimate = Counter(space, seed, on_error).run(n, cov)
     return estimate.conclude(space, on_error, seed, cov, "n")
 
 
-def count_failures(
-    space: Space, estimate: Estimate, n: float, cov: float | None, seed: int, on_error: OnError
-) -> Estimate:
-    """Carry `estimate` on through the seed's samples, to `cov` or to `n` in all."""
-    tally = estimate.high
-    while size := next_batch(tally, n, cov, space.dimension):
-        estimate.count(space(standard_normals(space.dimension, tally.n, tally.n + size, seed=seed)))
-        if estimate.failed and on_error == "raise":
-            estimate.refuse(space, seed)
-    return estimate
+class Counter:
+    """Counts failures among a seed's samples, which are the same however they are batched."""
+
+    def __init__(self, space: Space, seed: int, on_error: OnError) -> None:
+        self.space, self.seed, self.on_error = space, seed, on_error
+        self.estimate = Estimate("monte_carlo")
+        # A stream a variable, so that one more variable leaves the others' samples alone. NumPy's
+        # own normals take under half the time of `standard_normals`, which must be able to jump.
+        self._streams = np.random.default_rng(seed).spawn(space.dimension)
+
+    def step(self, n: int) -> tuple[Array, Array]:
+        """Count the next `n` samples, and give them with their g."""
+        u = np.empty((self.space.dimension, n))
+        for stream, row in zip(self._streams, u, strict=True):
+            stream.standard_normal(out=row)
+        values = self.space(u.T)
+        self.estimate.count(values)
+        if self.estimate.failed and self.on_error == "raise":
+            self.estimate.refuse(self.space, self.seed)
+        return u.T, values
+
+    def run(self, n: float, cov: float | None) -> Estimate:
+        """Carry on to `cov`, or to `n` samples in all."""
+        while size := next_batch(self.space, self.estimate.high, n, cov):
+            self.step(size)
+        return self.estimate
 
 
 def samples_needed(pf: float, *, cov: float = 0.05) -> int:

@@ -34,14 +34,14 @@ def log_probabilities(polyhedra: list[Polyhedron]) -> Array:
     normals = np.vstack([p.normals for p in polyhedra])
     offsets = np.concatenate([p.offsets for p in polyhedra])
     ends = np.cumsum([0] + [len(p.offsets) for p in polyhedra])
-    span = np.hstack([np.linalg.qr(normals.T, mode="r").T, _JITTER * np.eye(len(offsets))])
+    span = np.hstack([np.linalg.qr(normals.T).R.T, _JITTER * np.eye(len(offsets))])
     design = standard_normals(max(len(offsets), 1), 0, _POINTS, seed=0, sampler="sobol")
     logs = []
     for k, polyhedron in enumerate(polyhedra):
         slack = polyhedron.normals @ polyhedron.u - polyhedron.offsets
         own = ends[k] + np.lexsort((-polyhedron.offsets, slack.round(2)))
         order = np.concatenate([own, np.arange(ends[k])])
-        factor = np.linalg.qr(span[order].T, mode="r").T
+        factor = np.linalg.qr(span[order].T).R.T
         factor *= np.sign(np.diag(factor))
         y, log_weights = _sample_inside(factor, offsets[own], design[:, : len(order)])
         passed = y @ factor[len(own) :].T >= offsets[: ends[k]]

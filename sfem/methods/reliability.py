@@ -7,18 +7,18 @@ import numpy as np
 
 from sfem.methods.adaptation import Adaptation
 from sfem.methods.importance import Finder, weigh_failures
-from sfem.methods.mixture import Mixture
-from sfem.methods.monte_carlo import count_failures
+from sfem.methods.monte_carlo import Counter
 from sfem.methods.options import OnError, check_on_error, fraction, whole_number
 from sfem.methods.problem import Problem
 from sfem.methods.results import SamplingResult
 from sfem.methods.space import Space
 from sfem.methods.subset import SMALLEST_PF, Level, last_level, pool_runs
 from sfem.methods.tally import Estimate
-from sfem.probability.samplers import resolve_seed, standard_normals
+from sfem.probability.samplers import resolve_seed
 
-_PILOT = 400
 _ATTEMPTS = 3
+_FEWEST = 800  # samples in the final estimate
+_COMMITTED = 50_000  # samples, after which a density is no longer given up
 _BLIND_SAMPLES = 100_000  # for a bound, when nothing at all is seen to fail
 
 # In terms of a sample's weight over pf, which is 1 throughout for a perfect density:
@@ -60,16 +60,15 @@ class _Plan:
         self.rng = np.random.default_rng([seed, 4])
         self.finder = Finder(space, seed)
         self.adaptation = Adaptation(space, self.rng)
-        self.plain = Estimate("monte_carlo")
-        u = standard_normals(space.dimension, 0, int(min(_PILOT, space.limit / 5)), seed=seed)
-        self.pilot = (u, space(u))
-        self.plain.count(self.pilot[1])
-        self.plain.vet(space, on_error, seed)
+        self.counter = Counter(space, seed, on_error)
+        # In few dimensions the broad samples see everywhere; in many, the witness must.
+        n = min(500 if space.dimension <= 4 else 1000, space.limit / 5)
+        self.pilot = self.counter.step(int(n))
 
     def carry_out(self) -> Estimate:
         space, adaptation = self.space, self.adaptation
-        if self.plain.high.shortfall(self.cov) < 3000 + 40 * space.dimension:
-            return self._count(math.inf)
+        if self.counter.estimate.high.shortfall(self.cov) < 3000 + 40 * space.dimension:
+            return self.counter.run(math.inf, self.cov)
         with space.allowance(space.calls_left / 3):
             self.finder.run()
         adaptation.anchor(self.finder.centres)
@@ -82,10 +81,15 @@ class _Plan:
             if adaptation.log_pf == -math.inf and not (witness and witness.pf):
                 break
             weight = self._mean_weight(witness)
-            if weight < (_POOR if attempt == 0 else _HOPELESS):
-                if estimate := self._weigh(weight, witness, patient=attempt > 0):
+            worst = _POOR if attempt == 0 else _HOPELESS if reached_failure else math.inf
+            if weight < worst or (
+                space.calls_left < 4 * space.calls and adaptation.log_pf > -math.inf
+            ):
+                if estimate := self._weigh(
+                    weight, worst, checked=bool(witness) and weight < math.inf
+                ):
                     return estimate
-            elif witness:
+            elif witness and witness.pf:
                 self._learn_from(witness)
         return self._last_resort(reached_failure)
 
@@ -101,7 +105,7 @@ class _Plan:
         return None
 
     def _mean_weight(self, witness: Level | None) -> float:
-        """The witness's view of the variance of one sample, over pf^2. Infinite if it shows a gap."""
+        """The mean weight over pf at the witness's failures. Infinite if they show a gap."""
         density, log_pf = self.adaptation.density, self.adaptation.log_pf
         if density is None or log_pf == -math.inf:
             return math.inf
@@ -123,31 +127,27 @@ class _Plan:
             self.adaptation.anchor(self.finder.centres)
         self.adaptation.lead(witness.u[fails])
 
-    def _weigh(self, weight: float, witness: Level | None, patient: bool) -> Estimate | None:
-        """The final estimate; or None if the density proves poor, and there is time to mend it."""
-        density = self.adaptation.density
-        assert isinstance(density, Mixture)
+    def _weigh(self, weight: float, worst: float, checked: bool) -> Estimate | None:
+        """The final estimate; or None if its mean weight passes `worst` with calls to spare."""
+        space, density = self.space, self.adaptation.density
+        assert density
         estimate, failures = Estimate("importance_sampling"), []
-        tally, most = estimate.high, self.space.calls_left
-        if witness is None:
+        tally = estimate.high
+        if not checked:
             estimate.doubts.append(
                 "too few calls were left to check for a missed failure region: raise max_calls"
             )
         # Rare heavy weights can hide from a short run, so go as far as the witness says is needed.
-        for n, cov in ((min(0.7 * (weight - 1) / self.cov**2, most), None), (most, self.cov)):
-            for points in weigh_failures(self.space, estimate, density, max(n, 0), cov, self.rng):
-                estimate.vet(self.space, self.on_error, self.seed)
-                if patient:
-                    continue
-                failures.append(points if tally.n < 20_000 else points[:0])
-                poor = tally.n > _POOR * max(tally.effective, 25)
-                if (
-                    poor
-                    and tally.n < 20_000 < self.space.calls_left
-                    and tally.shortfall(self.cov) > 8000
-                ):
-                    self.adaptation.record(density, tally.n, np.vstack(failures))
-                    return None
+        least = max(_FEWEST, (weight - 1) / self.cov**2)
+        for n, cov in ((least, None), (math.inf, self.cov)):
+            for points in weigh_failures(space, estimate, density, n, cov, self.rng):
+                estimate.vet(space, self.on_error, self.seed)
+                if tally.n < _COMMITTED:
+                    failures.append(points)
+                    poor = tally.n > worst * max(tally.effective, 10)
+                    if poor and tally.shortfall(self.cov) > 8000 and space.calls_left > _COMMITTED:
+                        self.adaptation.record(density, tally.n, np.vstack(failures))
+                        return None
         return estimate if tally.total else None
 
     def _last_resort(self, reached_failure: bool) -> Estimate:
@@ -158,9 +158,5 @@ class _Plan:
                 pool_runs(self.space, estimate, n, self.cov, self.rng, self.on_error, self.seed)
             if estimate.high.total:
                 return estimate
-        self._count(_BLIND_SAMPLES)
-        return self._count(math.inf) if self.plain.high.total else self.plain
-
-    def _count(self, n: float) -> Estimate:
-        n = min(n, self.plain.high.n + self.space.calls_left)
-        return count_failures(self.space, self.plain, n, self.cov, self.seed, self.on_error)
+        plain = self.counter.run(_BLIND_SAMPLES, self.cov)
+        return self.counter.run(math.inf, self.cov) if plain.high.total else plain

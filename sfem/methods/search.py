@@ -1,5 +1,7 @@
 """The search for all the design points that matter."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.linalg import norm
 
@@ -7,10 +9,18 @@ from sfem.arrays import Array
 from sfem.methods.descent import FARTHEST, Point, descend
 from sfem.methods.probes import probes, reach
 from sfem.methods.shrinking import evolve, prune, pull_in
+from sfem.methods.sliding import corner, slide
 from sfem.methods.space import Space
 
 _BLIND_RADII = (1.5, 3.0, 4.5, 6.0, 8.0, 11.0)
 _NEARER = 0.003  # in beta: what counts as an improvement on the nearest point
+_MOST_POINTS = 16
+
+
+class _Seen(NamedTuple):
+    radius: float
+    u: Array
+    value: float
 
 
 class Search:
@@ -29,17 +39,18 @@ class Search:
         self.lowest = np.inf
         self.stalled_at = np.zeros(space.dimension)
         self.exhaustive = True  # False if it stopped with new points still turning up
-        self._nearest: tuple[Array, float] | None = None  # of all failure points evaluated
-        self._latest: tuple[Array, float] | None = None  # the same, of the current descent
+        self._outskirts: list[Point] = []  # tangent planes far out on the known regions
+        self._nearest: _Seen | None = None  # of all failure points evaluated
+        self._latest: _Seen | None = None  # the same, since the last start
 
     def g(self, u: Array) -> Array:
         values = self.side * self.space(u)
         self.lowest = values.min(initial=self.lowest, where=np.isfinite(values))
         if (rows := np.flatnonzero(values <= 0)).size:
             row = rows[norm(u[rows], axis=1).argmin()]
-            found = (u[row].copy(), float(values[row]))
-            self._nearest = min(self._nearest or found, found, key=lambda pair: norm(pair[0]))
-            self._latest = min(self._latest or found, found, key=lambda pair: norm(pair[0]))
+            seen = _Seen(float(norm(u[row])), u[row].copy(), float(values[row]))
+            self._nearest = min(self._nearest or seen, seen, key=_radius)
+            self._latest = min(self._latest or seen, seen, key=_radius)
         return values
 
     def run(self) -> None:
@@ -54,14 +65,31 @@ class Search:
             self._probe(reach(self.points[0].beta))
             self.settle()
 
+    def follow(self, leads: Array, values: Array) -> None:
+        """Descend from the (n, d) leads, oddest first, until the calls stop paying."""
+        d = self.space.dimension
+        patience = self.effort * (80 if d <= 5 else 3 * d if d <= 15 else 10 * d)
+        wasted, open_ = 0, np.ones(len(leads), bool)
+        while (row := self._oddest(leads, values, open_)) is not None:
+            u, value, open_[row] = leads[row], float(values[row]), False
+            if wasted >= patience * (4 if -np.inf < value <= 0 and self._is_apart(u) else 1):
+                return
+            if len(self.points) >= _MOST_POINTS * min(self.effort, 2):
+                self.exhaustive = False
+                return
+            calls, known = self.space.calls, set(self.points)
+            self._start_from(*(pull_in(self.g, u, value, 3) if value <= 0 else (u, value)))
+            news = any(p.beta < self._horizon for p in set(self.points) - known)
+            wasted = 0 if news else wasted + self.space.calls - calls
+
     def settle(self) -> bool:
-        """Follow up any failure seen nearer than the nearest design point. True if there was one."""
-        if not self._nearest or norm(self._nearest[0]) > self.points[0].beta - _NEARER:
+        """Follow up any failure seen nearer than the nearest design point, and say if there was."""
+        seen = self._nearest
+        if not seen or seen.radius > self.points[0].beta - _NEARER:
             return False
-        u, value = self._nearest
-        self._start_from(u, value)
-        if norm(u) < self.points[0].beta - _NEARER:
-            self._add(self._without_gradients(u, value))
+        self._start_from(seen.u, seen.value)
+        if seen.radius < self.points[0].beta - _NEARER:
+            self._add_rough(seen)
         return True
 
     def polish(self) -> None:
@@ -69,9 +97,19 @@ class Search:
         if self.points[0].slope is None:
             u = self.points[0].u
             for _ in range(2):  # a second flock recovers from a first that closed up too soon
-                u = evolve(self.g, prune(self.g, u), self.rng, 150)
+                u = evolve(self.g, prune(self.g, u), self.rng, 100)
             self._add(Point.rough(u))
-            self._start_from(u, float(self.g(u[None])[0]))
+            point = descend(self.g, u, float(self.g(u[None])[0]))
+            if point and point.slope and point.beta >= 0:
+                self._add(point)
+
+    @property
+    def _horizon(self) -> float:
+        return reach(self.points[0].beta) if self.points else np.inf
+
+    def _is_apart(self, u: Array) -> bool:
+        """Whether `u` is not even halfway to any known design point's plane."""
+        return all(u @ point.alpha < 0.5 * point.beta for point in self.points)
 
     def _leave_flat_start(self) -> None:
         for _ in range(2):
@@ -85,85 +123,83 @@ class Search:
 
     def _probe(self, radius: float) -> None:
         d = self.space.dimension
-        count = self.effort * (128 if d <= 5 else 48 if d <= 15 else 96)
+        count = self.effort * (128 if d <= 5 else 64 if d <= 15 else 128)
         leads = probes(d, radius, count, int(self.rng.integers(2**31)))
         if self.points:
             leads = np.vstack([leads, -radius * self.points[0].alpha])
         self.follow(leads, self.g(leads))
 
-    def follow(self, leads: Array, values: Array) -> None:
-        """Descend from the (n, d) leads, oddest first, until the calls stop paying."""
-        d = self.space.dimension
-        patience = self.effort * (80 if d <= 5 else 2 * d if d <= 15 else 8 * d)
-        wasted, open_ = 0, np.ones(len(leads), bool)
-        while wasted < patience and (row := self._oddest(leads, values, open_)) is not None:
-            if len(self.points) >= 16 * self.effort:
-                self.exhaustive = False
-                return
-            open_[row] = False
-            calls, known = self.space.calls, self._that_matter()
-            u, value = leads[row], float(values[row])
-            self._start_from(*(pull_in(self.g, u, value, 4) if value <= 0 else (u, value)))
-            news = self._that_matter() - known
-            wasted = 0 if news else wasted + self.space.calls - calls
-
-    def _that_matter(self) -> set[Point]:
-        return {point for point in self.points if point.beta < reach(self.points[0].beta)}
-
     def _oddest(self, leads: Array, values: Array, open_: np.ndarray) -> int | None:
-        """The failure farthest from any known region; else a safe probe with a strangely low g."""
+        """The failure farthest from any known region; else a safe lead with a strangely low g."""
         radii = norm(leads, axis=1)
-        short = np.min([p.beta - leads @ p.alpha for p in self.points] or [radii], axis=0)
+        nearest = self.points[0].beta if self.points else np.inf
+        planes = self.points + self._outskirts
+        short = np.min([p.beta - leads @ p.alpha for p in planes] or [np.inf * radii], axis=0)
         if (rows := np.flatnonzero(open_ & (values <= 0) & (short > 0))).size:
-            inside = radii < (self.points[0].beta if self.points else np.inf)
-            return int(rows[np.where(inside, 3 + FARTHEST - radii, short / radii)[rows].argmax()])
-        usual = self.origin_value * (
-            np.minimum(short / max(self.points[0].beta, 0.1), 1) if self.points else 1
-        )
+            oddness = np.where(radii < nearest, 10 * FARTHEST - radii, short / radii)
+            return int(rows[oddness[rows].argmax()])
+        usual = self.origin_value * np.clip(short / np.clip(nearest, 0.1, FARTHEST), 0, 1)
         rows = np.flatnonzero(open_ & (values > 0) & (values < 0.5 * usual))
-        return (
-            int(rows[(values / np.where(usual > 0, usual, 1))[rows].argmin()])
-            if rows.size
-            else None
-        )
+        return int(rows[(values[rows] / usual[rows]).argmin()]) if rows.size else None
 
     def _start_from(self, u: Array, value: float) -> None:
-        self._latest = (u, value) if value <= 0 else None
+        """Add the design point downhill of `u`, unless it is a known one."""
+        self._latest = _Seen(float(norm(u)), u, value) if value <= 0 else None
+        point = self._descend(u, value) if np.isfinite(value) else Point.rough(u)
+        if point and point.slope and point.beta >= 0:
+            self._add(point)
+        elif point:
+            self.stalled_at = point.u
+            if not self._latest and 0 < norm(point.u) < FARTHEST / 1.5:
+                self.g(np.outer([1.02, 1.1, 1.25, 1.5], point.u))
+                if not (self._latest or self.points):
+                    corner(self.g, point.u, self.rng)
+        # A failure that the known points leave unexplained is kept, wherever the descent went.
+        seen = self._latest
+        if seen and ((point and not point.slope) or self._is_apart(seen.u)):
+            self._add_rough(seen)
+
+    def _descend(self, u: Array, value: float) -> Point | None:
         within = norm(u) + _NEARER if value <= 0 else np.inf
         known = [p for p in self.points if p.slope and p.beta < within]
 
         def is_known(target: Array) -> bool:
             return any(norm(target - p.u) < 0.15 * p.beta for p in known)
 
-        point = descend(self.g, u, value, is_known) if np.isfinite(value) else Point.rough(u)
-        if point is None:
-            return
-        if point.slope and point.beta >= 0:
-            self._add(point)
-            return
-        self.stalled_at = point.u
-        if not self._latest and 0 < norm(point.u) < FARTHEST / 1.5:
-            self.g(np.outer([1.02, 1.1, 1.25, 1.5], point.u))
-        if self._latest:
-            self._add(self._without_gradients(*self._latest))
+        for k, stage in enumerate(slide(self.g, u, value) if value < 0 else ()):
+            u, value, plane = stage
+            if k == 0 and self.points and plane.beta > self.points[0].beta:
+                self._outskirts.append(plane)
+            if is_known(plane.u):
+                return None
+        return descend(self.g, u, value, is_known)
 
-    def _without_gradients(self, u: Array, value: float) -> Point:
+    def _add_rough(self, seen: _Seen) -> None:
+        """Add what the sign of g, and cutting planes, can make of a failure point."""
+        u = seen.u
+        if any(_same(u, point) and point.beta < seen.radius for point in self.points):
+            return
+        if np.isfinite(seen.value) and (cut := corner(self.g, u, self.rng)) is not None:
+            u = min(u, cut, key=lambda v: float(norm(v)))
         u = prune(self.g, u)
-        promising = not self.points or norm(u) < 1.5 * reach(self.points[0].beta)
-        if promising and np.isfinite(value) and not any(_same(u, p) for p in self.points):
+        is_new = not any(_same(u, point) for point in self.points)
+        if is_new and np.isfinite(seen.value) and norm(u) < 1.5 * self._horizon:
             u = evolve(self.g, u, self.rng, 15)
-        return Point.rough(u)
+        self._add(Point.rough(u))
 
     def _add(self, new: Point) -> None:
         """Of two points at one place keep the nearer, with the benefit of doubt to a smooth one."""
-        twins = [p for p in self.points if _same(new.u, p)]
+        twins = [p for p in self.points if _same(new.u, p) or _same(p.u, new)]
         best = min([*twins, new], key=lambda p: p.beta - (_NEARER if p.slope else 0))
-        self.points = sorted([p for p in self.points if p not in twins] + [best], key=_beta)
+        if best is new and any(new.beta > p.beta - _NEARER and p.slope for p in twins):
+            return
+        self.points = [p for p in self.points if p not in twins] + [best]
+        self.points.sort(key=lambda p: p.beta)
 
 
 def _same(u: Array, point: Point) -> bool:
-    return bool(norm(u - point.u) <= (0.05 if point.slope else 0.15) * max(point.beta, 0.1))
+    return bool(norm(u - point.u) <= (0.05 if point.slope else 0.2) * max(point.beta, 0.1))
 
 
-def _beta(point: Point) -> float:
-    return point.beta
+def _radius(seen: _Seen) -> float:
+    return seen.radius

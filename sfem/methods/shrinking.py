@@ -1,4 +1,4 @@
-"""Moves a failure point towards the origin by the sign of g alone: for kinks, jumps and plateaus."""
+"""Moves a failure point inwards by the sign of g alone: for kinks, jumps and plateaus."""
 
 import numpy as np
 from numpy.linalg import norm

@@ -15,7 +15,7 @@ from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.errors import AnalysisError, InputError
 from sfem.methods.problem import Problem
-from sfem.methods.system import LimitState, components, cut_sets
+from sfem.methods.system import LimitState, components, cut_sets, margin
 from sfem.running.evaluator import Evaluator
 
 _NAMES_SHOWN = 20
@@ -60,16 +60,16 @@ class Space:
                 "Problem(variables, limit_state)"
             )
         function = problem._limit_state
-        parts = components(function) if by_component else [function]
+        self.cut_sets = cut_sets(function) if by_component else []
+        parts = components(function) if self.cut_sets else [function]
         self.joint = problem._joint
         self.dimension: int = self.joint.dimension
-        self.cut_sets = cut_sets(function) if by_component else [(0,)]
         self.is_system = len(parts) > 1
         self.limit: float = math.inf
         self.fault: Fault | None = None
         self._width = len(parts)
         self._evaluator = Evaluator(
-            partial(_each, parts) if self.is_system else function,
+            partial(_each, parts) if self.is_system else partial(margin, function),
             self.joint.constants,
             vectorized=problem._vectorized,
             workers=workers,
@@ -160,4 +160,4 @@ class Space:
 
 
 def _each(parts: list[LimitState], x: Any) -> dict[str, Floats]:
-    return {f"part {i + 1}": g(x) for i, g in enumerate(parts)}
+    return {f"part {i + 1}": margin(g, x) for i, g in enumerate(parts)}

@@ -62,8 +62,9 @@ class Level:
         return self.probability * float(np.mean(self.values <= 0))
 
     def by_family(self, counted: np.ndarray) -> Array:
-        """One term for each first-level sample. They are as good as independent (Chan and Lai 2013)."""
-        return self.probability * np.bincount(self.ancestors[counted], minlength=len(self.u))
+        """A term for each first-level sample; they are nearly independent (Chan and Lai 2013)."""
+        sizes = np.bincount(self.ancestors[counted], minlength=len(self.u))
+        return self.probability * sizes.astype(float)
 
 
 def pool_runs(

@@ -34,7 +34,20 @@ class System:
             )
 
     def __call__(self, x: Any) -> Floats:
-        return reduce(np.minimum if self._in_series else np.maximum, (g(x) for g in self._parts))
+        return reduce(
+            np.minimum if self._in_series else np.maximum, (margin(g, x) for g in self._parts)
+        )
+
+
+def margin(limit_state: LimitState, x: Any) -> Floats:
+    """The limit state's value. A comparison is refused, for True would be read as safe."""
+    value = limit_state(x)
+    if isinstance(value, bool) or getattr(value, "dtype", None) == np.bool_:
+        raise InputError(
+            "the limit state returned True or False: return a margin that is negative at failure, "
+            "as x.R - x.S"
+        )
+    return value
 
 
 def series(*limit_states: LimitState) -> System:
@@ -55,13 +68,18 @@ def components(limit_state: LimitState) -> list[LimitState]:
 
 
 def cut_sets(system: LimitState) -> list[tuple[int, ...]]:
-    """The minimal sets of components, by index, whose joint failure fails the system."""
+    """The minimal sets of components, by index, whose joint failure fails the system.
+
+    Empty if there are too many to linearise one by one.
+    """
     index = {id(g): i for i, g in enumerate(components(system))}
 
     def expand(node: LimitState) -> list[frozenset[int]]:
         if not isinstance(node, System):
             return [frozenset([index[id(node)]])]
         parts = [expand(part) for part in node._parts]
+        if not all(parts):
+            return []
         if node._in_series:
             return _minimal([cut for part in parts for cut in part])
         return reduce(lambda a, b: _minimal([i | j for i, j in product(a, b)]), parts)
@@ -71,10 +89,7 @@ def cut_sets(system: LimitState) -> list[tuple[int, ...]]:
 
 def _minimal(cuts: list[frozenset[int]]) -> list[frozenset[int]]:
     distinct = list(dict.fromkeys(cuts))
+    if len(distinct) > 10 * _MOST_CUT_SETS:
+        return []
     minimal = [cut for cut in distinct if not any(other < cut for other in distinct)]
-    if len(minimal) > _MOST_CUT_SETS:
-        raise InputError(
-            f"this system can fail in more than {_MOST_CUT_SETS} ways, too many to linearise one "
-            "by one: use monte_carlo or subset_simulation"
-        )
-    return minimal
+    return minimal if len(minimal) <= _MOST_CUT_SETS else []

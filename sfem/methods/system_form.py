@@ -140,7 +140,7 @@ def _joint_design_point(space: Space, cut: tuple[int, ...], start: Array) -> Arr
 
 
 def _point(polyhedron: Polyhedron) -> Point:
-    """The joint design point; or, where that is the origin, the way out through the nearest face."""
+    """The joint design point; or, if that is the origin, the way out by the nearest face."""
     if norm(polyhedron.u) > 1e-6 or not len(polyhedron.offsets):
         return Point.rough(polyhedron.u)
     face = polyhedron.offsets.argmax()

@@ -100,7 +100,11 @@ class Estimate:
 
     def _note(self, failed: int) -> None:
         self.failed += failed
-        self.history.append((self.high.n, self.high.pf, *self.high.interval))
+        if not self.history or self.high.n > 1.1 * self.history[-1][0]:
+            self.history.append(self._standing())
+
+    def _standing(self) -> tuple[int, float, float, float]:
+        return self.high.n, self.high.pf, *self.high.interval
 
     def vet(self, space: Space, on_error: OnError, seed: int) -> None:
         """Raise for samples that gave no number, unless asked not to or too remote to matter."""
@@ -159,19 +163,18 @@ class Estimate:
             seed=seed,
             failed=self.failed,
             bounds=(self.low.pf, pf) if bounded else None,
-            _history=tuple(self.history),
+            _history=(*(row for row in self.history if row[0] < self.high.n), self._standing()),
         )
 
 
-def next_batch(tally: Tally, most: float, cov: float | None, dimension: int) -> int:
-    """How many samples to draw next; none once `cov` is met or `most` are drawn.
+def next_batch(space: Space, tally: Tally, most: float, cov: float | None) -> int:
+    """How many samples to draw next; none once `cov` is met, `most` are drawn or calls run out.
 
-    Batches grow with the count, which spaces the history evenly on a log axis, up to a size that
-    stays in the processor's cache.
+    Batches grow with the count, up to a size that stays in the processor's cache.
     """
-    size = min(max(100, tally.n // 3), max(256, 2**18 // dimension))
+    size = min(max(100, tally.n // 3), max(256, 2**16 // space.dimension))
     if cov is not None and tally.n >= 400:
         if tally.cov <= cov:
             return 0
         size = int(min(size, 50 + tally.shortfall(cov)))
-    return int(max(0, min(size, most - tally.n)))
+    return int(max(0, min(size, most - tally.n, space.calls_left)))

@@ -45,3 +45,12 @@ def _case(spec):
 PUBLISHED = [
     _case(spec) for spec in (shared_json("reference/problems.json") or {}).get("problems", [])
 ]
+
+# What OpenTURNS' subset simulation needs for a COV of 0.10.
+OPENTURNS_CALLS = {
+    "short-column": 10_000,
+    "four-branch": 16_000,
+    "RP54": 29_000,
+    "RP107": 150_000,
+    "two-dof-Fs27.5": 330_000,
+}

@@ -1,0 +1,32 @@
+import runpy
+from pathlib import Path
+
+from numpy.polynomial.hermite_e import hermegauss
+from pytest import approx
+
+from tests.methods.awkward import expectation
+from tests.methods.simple import holds, quiet, strict
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@quiet
+def test_reliability_methods_against_quadrature():
+    names = runpy.run_path(str(EXAMPLES / "reliability_methods.py"))
+    R, D, L = names["variables"].values()
+    z, weights = hermegauss(20)
+
+    def exceeded(u):
+        return (
+            (1 - L.cdf(R.from_standard(u)[:, None] - D.from_standard(z))) @ weights / weights.sum()
+        )
+
+    pf = expectation(exceeded)
+    assert holds(names["sampled"], pf)
+    assert names["first_order"].pf == approx(pf, rel=0.2)
+
+
+@strict
+def test_frame_mechanisms_by_form_and_by_sampling():
+    names = runpy.run_path(str(EXAMPLES / "frame_mechanisms.py"))
+    assert names["first_order"].beta == approx(names["sampled"].beta, rel=0.02)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import ground_motion as gm
@@ -82,7 +81,7 @@ def study(
     def peak(response: dynamics.ModalResponse) -> dynamics.Peak:
         return dynamics.Peak(dynamics.response_moments(response, fit.psd), DURATIONS[-1])
 
-    period, table, shares = modes.period[0], run.table, SimpleNamespace(**form[0].details)
+    period, table = modes.period[0], run.table
     figures = {
         "The record": lambda: report.plot_record(fit.record),
         "Its spectrum, and the one used": lambda: report.plot_fit(fit),
@@ -96,7 +95,7 @@ def study(
             {"nominal": peak(nominal), "random": peak(random)}, LIMITS[0] * HEIGHT
         ),
         "pf against duration": lambda: report.plot_passage(checks.where(barriers=2)),
-        f"What drives {form[0].name}, by FORM": lambda: report.plot_sensitivities(shares),
+        f"What drives {form[0].name}, by FORM": lambda: report.plot_sensitivities(form[0]),
     }
     return sfem.Report(
         "Steel portal: drift in an earthquake",

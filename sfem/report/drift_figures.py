@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import astuple, replace
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ground_motion.moments import Moments
 from sfem.arrays import Array
 from sfem.checks import Check
 from sfem.dynamics.modal import ModalResponse
@@ -49,6 +51,7 @@ def plot_peak(peaks: Peak | Mapping[str, Peak], barrier: float, *, unit: str = "
     named, size = peaks if isinstance(peaks, Mapping) else {"peak": peaks}, unit_size(unit)
     if not named or not all(isinstance(peak, Peak) for peak in named.values()):
         raise InputError("give a dynamics.Peak, or a dict of them by name")
+    named = {name: _thinned(peak) for name, peak in named.items()}
     rare = [float(np.nanmean(peak.from_standard(3.5))) for peak in named.values()]
     top = 1.1 * max(one_positive("barrier", barrier), *rare)
     levels = np.linspace(top / 150, top, 150)
@@ -80,12 +83,33 @@ def plot_passage(checks: Iterable[Check]) -> Figure:
         target = pf_from_beta(shown[0].target)
         if low / 10 < target < 10 * high:
             axes.axhline(target, color="black", linewidth=1, linestyle=":", label="target")
+        _plain_ticks(axes, sorted({check.details["duration"] for check in shown}))
     panels[0].set_ylabel("pf")
     entries = {line.get_label(): line for axes in panels for line in axes.lines}
     labels = sorted(entries, key=lambda label: label == "target")
     lines = [entries[label] for label in labels]
     figure.legend(lines, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
     return figure
+
+
+def _plain_ticks(axes: Any, durations: list[float]) -> None:
+    from matplotlib.ticker import LogLocator
+
+    low, high = axes.get_ylim()
+    axes.minorticks_off()
+    if high < 100 * low:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:.2g}" if low > 1e-3 else "{x:.0e}")
+    if len(durations) <= 6:
+        axes.set_xticks(durations)
+
+
+def _thinned(peak: Peak) -> Peak:
+    """More samples than these would not move a line."""
+    *moments, duration = np.broadcast_arrays(*astuple(peak.moments), peak.duration)
+    kept = slice(None, None, 1 + duration.size // 20_000)
+    thinned = Moments(*(values.ravel()[kept] for values in moments))
+    return replace(peak, moments=thinned, duration=duration.ravel()[kept])
 
 
 def _averaged(function: Any, levels: Array) -> Array:

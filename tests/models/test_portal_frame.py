@@ -108,8 +108,10 @@ def test_the_engines_agree(fitted):
     assert ours == approx(theirs, rel=1e-6)
 
 
-def test_a_compatible_spectrum_follows_the_record_given(tmp_path):
+def test_a_compatible_spectrum_follows_the_record_given(tmp_path, monkeypatch):
     """El Centro drives the frame to 58.1 mm, so half of it must give a mean peak near 29 mm."""
+    monkeypatch.setitem(study.__globals__, "LIMITS", (0.02,))
+    monkeypatch.setitem(study.__globals__, "DURATIONS", (20.0,))
     record = gm.el_centro()
     table = np.column_stack([record.time, record.acceleration / 2])
     np.savetxt(tmp_path / "half.csv", table, "%.8g", ",", header="time (s),acc (m/s2)", comments="")

@@ -77,7 +77,7 @@ class Evaluator:
             raise InputError("no variable is random: give at least one a distribution")
         n = len(next(iter(columns.values())))
         if isinstance(self._backend, _InProcess):
-            self._pace.size = LARGEST_CHUNK  # nobody waits for part of the answer
+            self._pace.hold(LARGEST_CHUNK, probing=True)  # nobody waits for part of the answer
         results = Results(n)
         self.complete(columns, results, [range(n)] if n else [])
         return results.batch()

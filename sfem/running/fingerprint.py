@@ -23,6 +23,14 @@ import numpy as np
 from sfem.running.origins import is_installed, is_library
 
 _ATOMS = (type(None), bool, int, float, complex, str, type(Ellipsis))
+_OUTER_LOADS = {
+    "LOAD_GLOBAL",
+    "LOAD_NAME",
+    "LOAD_DEREF",
+    "LOAD_CLASSDEREF",
+    "LOAD_FROM_DICT_OR_DEREF",
+    "LOAD_FROM_DICT_OR_GLOBALS",
+}
 _CLASS_BOOKKEEPING = {"_abc_impl", "_value2member_map_", "_hashable_values_"}
 
 
@@ -34,7 +42,6 @@ def fingerprint(function: Any) -> str:
 class _Walk:
     def __init__(self) -> None:
         self._seen: dict[int, tuple[Any, bytes]] = {}  # holds each object, so that its id stays
-        self._modules: set[tuple[str, tuple[str, ...]]] = set()
 
     def digest(self, thing: Any) -> bytes:
         if type(thing) in _ATOMS:
@@ -66,7 +73,7 @@ class _Walk:
         if kind is FunctionType:
             return self._function(thing)
         if isinstance(thing, ModuleType):
-            return [thing.__name__] if is_library(thing.__name__) else self._module(thing, None)
+            return [thing.__name__] if is_library(thing.__name__) else _module(thing)
         if isinstance(thing, type):
             return _class(thing)
         return _instance(thing)
@@ -76,32 +83,14 @@ class _Walk:
             yield function.__module__, function.__qualname__
             return
         yield function.__code__
-        names = _names(function.__code__)
+        scopes = {"closure": _closure(function), "globals": {}}
         if not _in_library(function):
             yield dict(vars(function)), list(_imported(function.__code__))
-            for name in _global_names(function.__code__):
-                if name in function.__globals__:
-                    yield name, self._used(function.__globals__[name], names)
+            scopes["globals"] = function.__globals__
         yield function.__defaults__, function.__kwdefaults__
-        for cell in function.__closure__ or ():
-            with suppress(ValueError):  # not yet assigned
-                yield self._used(cell.cell_contents, names)
-
-    def _used(self, value: Any, names: tuple[str, ...]) -> Any:
-        if isinstance(value, ModuleType) and not is_library(value.__name__):
-            return self._module(value, None if {"getattr", "vars"} & set(names) else names)
-        return value
-
-    def _module(self, module: ModuleType, names: tuple[str, ...] | None) -> list[Any]:
-        """What code that mentions `names` can take from the user's module; all of it, for None."""
-        namespace = vars(module)
-        wanted = tuple(n for n in names or namespace if n in namespace and not _special(n))
-        if (module.__name__, wanted) in self._modules:
-            return []
-        self._modules.add((module.__name__, wanted))
-        used = [(name, self._used(namespace[name], names or ())) for name in wanted]
-        self._modules.remove((module.__name__, wanted))
-        return used
+        for scope, name, *attributes in _dotted_names(function.__code__):
+            if name in scopes[scope] and not _special(name):
+                yield _reached(scopes[scope][name], attributes)
 
 
 def _special(name: str) -> bool:
@@ -139,13 +128,40 @@ def _code(code: CodeType) -> Iterator[Any]:
                 yield code.co_consts[step.arg]
 
 
-def _names(code: CodeType) -> tuple[str, ...]:
-    return tuple({s.argval: None for s in _instructions(code) if s.opcode in dis.hasname})
+def _closure(function: FunctionType) -> dict[str, Any]:
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # not yet assigned
+            values[name] = cell.cell_contents
+    return values
 
 
-def _global_names(code: CodeType) -> list[str]:
-    loads = (s.argval for s in _instructions(code) if s.opname in {"LOAD_GLOBAL", "LOAD_NAME"})
-    return [name for name in dict.fromkeys(loads) if not _special(name)]
+def _dotted_names(code: CodeType) -> list[list[str]]:
+    """Each outer name that the code reads, with its attributes: ["globals", "np", "sin"]."""
+    found: list[list[str]] = []
+    following = False
+    for step in _instructions(code):
+        if step.opname in _OUTER_LOADS:
+            found.append(["closure" if "DEREF" in step.opname else "globals", step.argval])
+            following = True
+        elif following and step.opname in {"LOAD_ATTR", "LOAD_METHOD"}:
+            found[-1].append(step.argval)
+        elif step.opname != "EXTENDED_ARG":
+            following = False
+    return found
+
+
+def _reached(value: Any, attributes: list[str]) -> Any:
+    """Of the user's module, only what is taken from it counts, unless it is handed on whole."""
+    for name in attributes:
+        if not isinstance(value, ModuleType) or is_library(value.__name__):
+            break
+        value = None if _special(name) else vars(value).get(name)
+    return value
+
+
+def _module(module: ModuleType) -> list[Any]:
+    return [item for item in vars(module).items() if not _special(item[0])]
 
 
 def _imported(code: CodeType) -> Iterator[str]:

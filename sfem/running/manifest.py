@@ -82,8 +82,9 @@ class Manifest:
             if self.variables.get(name) != other.variables.get(name)
         ]
         function = "its code, or a value or helper that it uses"
-        if self.versions.get("python") != other.versions.get("python"):
-            function += f"; it was saved under Python {self.versions.get('python')}"
+        for package in ("python", "sfem"):  # each has a hand in the fingerprint
+            if self.versions.get(package) != other.versions.get(package):
+                function += f"; it was saved under {package} {self.versions.get(package)}"
         details = {
             "seed": f"seed (saved with {self.seed})",
             "sampler": f"sampler (saved with {self.sampler!r})",

@@ -46,6 +46,9 @@ class Process:
     def kill(self) -> None:
         """End the worker."""
         self._child.kill()
+        if self.reports:  # before the first, the relay may be blocked in writing to it
+            with suppress(OSError):
+                self._child.stdin.close()
 
     def post_mortem(self) -> Death:
         """The death of a worker whose pipe has closed."""

@@ -128,7 +128,8 @@ def _work(order: _Order, task: Task) -> _Reply:
     """Run a chunk, or as much of it as takes about a second."""
     lease, warm = _borrow(order)
     pieces: list[Piece] = []
-    backlog = Backlog(task, [task.rows], _FixedPace(order.vectorized, size=len(task.rows)))
+    pace = Pace(order.vectorized).hold(len(task.rows), probing=False)  # the caller has chosen both
+    backlog = Backlog(task, [task.rows], pace)
     start = time.monotonic()
     try:
         while (backlog.count or lease.pool.busy) and not lease.released:
@@ -142,16 +143,6 @@ def _work(order: _Order, task: Task) -> _Reply:
         _give_back(lease)
     seconds = time.monotonic() - start if warm and not task.probe else None
     return _Reply(pieces, list(backlog.spans), seconds)
-
-
-class _FixedPace(Pace):
-    """The caller has already sized the chunk and chosen whether to probe it."""
-
-    def observe(self, count: int, seconds: float) -> None:
-        pass
-
-    def wants_probe(self, count: int) -> bool:
-        return False
 
 
 def _borrow(order: _Order) -> tuple[_Lease, bool]:

@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
@@ -55,6 +56,8 @@ class Saver:
     def __enter__(self) -> Self:
         for path in self._store.damaged:
             path.replace(path.with_name(f"{path.name}.damaged"))
+        for library in ("pandas", "pyarrow.parquet"):
+            import_module(library)  # now, or the first save would be a second late
         self._thread.start()
         return self
 

@@ -16,6 +16,7 @@ from typing import Any
 
 import cloudpickle
 
+from sfem.diagnostics import warn
 from sfem.errors import InputError
 from sfem.running.job import Job
 from sfem.running.origins import is_library
@@ -33,16 +34,23 @@ def pack(job: Job) -> bytes:
     }
     try:
         return _dumps(job, own)
-    except Exception:
+    except Exception as error:
         # A module with a lock or an open file in it has to be imported after all.
+        obstacle = str(error)
         own = {name: module for name, module in own.items() if not _importable(name)}
     try:
-        return _dumps(job, own)
+        payload = _dumps(job, own)
     except Exception as error:
         raise InputError(
             f"the function cannot be sent to a worker process ({error}): create that object "
             "inside the function, or pass workers=0"
         ) from error
+    doubt = (
+        f"your modules cannot be copied to the workers ({obstacle}), which import them from their "
+        "files instead: a value that you have set in one since importing it does not reach them"
+    )
+    warn([doubt])
+    return payload
 
 
 class _Module:
@@ -64,6 +72,9 @@ class _Pickler(cloudpickle.Pickler):
             return _Module, (namespace,), state
         if isinstance(obj, _CACHED_FUNCTION) and self._travels(obj.__module__):
             return _cached, (obj.__wrapped__, obj.cache_parameters())
+        opensees = sys.modules.get("openseespy.opensees")
+        if isinstance(obj, type) and obj is getattr(opensees, "OpenSeesError", None):
+            return getattr, (opensees, "OpenSeesError")  # a copy of the class would catch nothing
         return super().reducer_override(obj)
 
     def _travels(self, name: str) -> bool:

@@ -1,3 +1,4 @@
+import itertools
 import sys
 import warnings
 from fractions import Fraction
@@ -189,6 +190,16 @@ def settled_size(seconds_for, timeout=None):
     for _ in range(30):
         pace.observe(pace.size, seconds_for(pace.size))
     return pace.size
+
+
+@pytest.mark.parametrize("unlucky", range(4))
+def test_one_slow_timing_does_not_mislead_for_good(unlucky):
+    def noisy(cost):
+        chunk = itertools.count()
+        return lambda n: cost(n) * (3 if next(chunk) == unlucky else 1)
+
+    assert settled_size(noisy(lambda n: 0.13 + 0.016 * n)) >= 20
+    assert settled_size(noisy(lambda n: 3.0 * n)) == 1
 
 
 def test_chunks_follow_the_cost():

@@ -142,6 +142,15 @@ def test_a_module_imported_inside_the_function_counts(tmp_path, monkeypatch):
     assert prints[0] == prints[1] != prints[2]
 
 
+def test_a_module_that_is_handed_on_counts_whole(monkeypatch):
+    def handed_on(damping):
+        load(monkeypatch, "0.05", damping)
+        settings = sys.modules["helper"]
+        return fingerprint(lambda x: (lambda module: module)(settings))
+
+    assert handed_on("0.05") == handed_on("0.05") != handed_on("0.02")
+
+
 def test_a_file_named_like_a_library_is_still_the_users():
     first, second = (eval("lambda x: K", {"__name__": "signal", "K": k}) for k in (1, 2))
     assert fingerprint(first) != fingerprint(second)

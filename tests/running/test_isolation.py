@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 import sfem
+from benchmarks.running import kill_repeatedly
 from sfem.running import launcher
 from sfem.running.evaluator import Evaluator
 from tests.running.studies import (
@@ -137,14 +138,14 @@ def test_what_cannot_travel_is_named():
         def __reduce__(self):
             return __import__, ("absent_module",)
 
-    with pytest.raises(sfem.InputError, match="cannot load.*absent_module"):
+    with pytest.raises(sfem.InputError, match=r"cannot load.*absent_module"):
         sfem.simulate(VARIABLES, lambda x, needs=Unloadable(): 1, n=1)  # noqa: B008
 
 
 def test_workers_that_cannot_start_are_an_error(tmp_path, monkeypatch):
     (tmp_path / "numpy.py").write_text("raise ImportError('a broken installation')")
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
-    with pytest.raises(sfem.AnalysisError, match="cannot start.*a broken installation"):
+    with pytest.raises(sfem.AnalysisError, match=r"cannot start.*a broken installation"):
         sfem.simulate(VARIABLES, margin, n=5, workers=1)
 
 
@@ -185,7 +186,8 @@ def test_a_module_that_cannot_travel_is_imported(tmp_path, monkeypatch):
         "import threading\nLOCK = threading.Lock()\ndef study(x):\n    with LOCK: return x.R"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    table = sfem.simulate(VARIABLES, __import__("locked_model").study, n=3, workers=1).table
+    with pytest.warns(sfem.ReliabilityWarning, match="import them from their files"):
+        table = sfem.simulate(VARIABLES, __import__("locked_model").study, n=3, workers=1).table
     assert table.value.equals(table.R)
 
 
@@ -221,3 +223,8 @@ def test_a_stopped_run_keeps_what_came_before_a_hang_and_leaves_no_process(tmp_p
     assert len(family) >= 2
     wait_until(lambda: not any(map(alive, family)))
     assert len(sfem.Run.load(tmp_path / "run").table) == 50
+
+
+def test_a_run_killed_at_random_moments_ends_as_an_undisturbed_one(tmp_path):
+    """`kill_repeatedly` compares the tables. The benchmark does this with 20 kills."""
+    assert len(kill_repeatedly(tmp_path, kills=2, longest=1.0)) == 2

@@ -205,12 +205,10 @@ def test_a_full_disk_loses_nothing(tmp_path, monkeypatch):
 
     simulate(tmp_path, n=25)
     before = contents(tmp_path)
-    with (
-        monkeypatch.context() as patch,
-        pytest.raises(sfem.AnalysisError, match="No space") as stop,
-    ):  # noqa: PT012
+    with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
-        simulate(tmp_path)
+        with pytest.raises(sfem.AnalysisError, match="No space") as stop:
+            simulate(tmp_path)
     assert stop.value.partial.table.equals(inputs_of(len(stop.value.partial.table)))
     assert contents(tmp_path) == before
     assert simulate(tmp_path).table.equals(inputs_of(40))

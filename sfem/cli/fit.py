@@ -10,7 +10,17 @@ import typer
 import ground_motion as gm
 from ground_motion.arguments import one_positive
 from ground_motion.suite import describe, gather
-from sfem.cli.output import Json, Out, gathered_warnings, print_json
+from sfem.cli.output import (
+    Channel,
+    Dt,
+    Inventory,
+    Json,
+    Layout,
+    Out,
+    Units,
+    gathered_warnings,
+    print_json,
+)
 from sfem.report.fit_results import render_fits, save_fits
 from sfem.report.terminal import printable
 
@@ -21,11 +31,11 @@ def _option(text: str, metavar: str | None = None) -> Any:
 
 def fit(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Accelerograms.")],
-    dt: Annotated[float | None, _option("Time step, if the file has none.", "S")] = None,
-    units: Annotated[str | None, _option("g, m/s2, cm/s2 ..., if the file has none.", "U")] = None,
-    channel: Annotated[str | None, _option("A channel's name, or its number from 1.", "C")] = None,
-    layout: Annotated[str | None, _option("wrapped, columns or time, for a bare table.")] = None,
-    inventory: Annotated[Path | None, _option("StationXML, for counts.", "FILE")] = None,
+    dt: Dt = None,
+    units: Units = None,
+    channel: Channel = None,
+    layout: Layout = None,
+    inventory: Inventory = None,
     model: Annotated[
         str, _option("clough-penzien, kanai-tajimi or compatible.")
     ] = "clough-penzien",

@@ -1,4 +1,4 @@
-"""What every command shares: the --out and --json options, and how results are delivered."""
+"""What the commands share: their common options, and how results are delivered."""
 
 import os
 import sys
@@ -17,6 +17,13 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the re
 Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON document; write files only with --out.")
 ]
+
+# For records whose files do not say it all.
+Dt = Annotated[float | None, typer.Option(metavar="S", help="The record's time step.")]
+Units = Annotated[str | None, typer.Option(metavar="U", help="Its units: g, m/s2, cm/s2 ...")]
+Channel = Annotated[str | None, typer.Option(metavar="C", help="A name, or a number from 1.")]
+Layout = Annotated[str | None, typer.Option(help="wrapped, columns or time, for a bare table.")]
+Inventory = Annotated[Path | None, typer.Option(metavar="FILE", help="StationXML, for counts.")]
 
 
 def print_json(document: Any) -> None:

@@ -10,13 +10,27 @@ from typing import Annotated, Any
 
 import typer
 
+import ground_motion as gm
 from sfem import diagnostics
 from sfem.cli import study as studies
 from sfem.cli.models import find
-from sfem.cli.output import Json, Out, deliver, gathered_warnings, stdout_to_stderr
+from sfem.cli.output import (
+    Channel,
+    Dt,
+    Inventory,
+    Json,
+    Layout,
+    Out,
+    Units,
+    deliver,
+    gathered_warnings,
+    stdout_to_stderr,
+)
 from sfem.errors import InputError
 from sfem.report.files import plain
 from sfem.report.report import Report
+
+_READING = {"dt", "units", "channel", "layout", "inventory"}
 
 
 def run(
@@ -28,6 +42,11 @@ def run(
     ] = None,
     engine: Annotated[str | None, typer.Option(help="opensees, or batch if linear.")] = None,
     record: Annotated[Path | None, typer.Option(help="Shake with this accelerogram.")] = None,
+    dt: Dt = None,
+    units: Units = None,
+    channel: Channel = None,
+    layout: Layout = None,
+    inventory: Inventory = None,
     pairs: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Any argument of the study; repeatable."),
@@ -42,14 +61,19 @@ def run(
     """Run a study. With --out, samples are saved as they finish, and the same command resumes."""
     path = find(model)
     flags = {"samples": samples, "seed": seed, "engine": engine, "record": record}
+    reading = _given(dt=dt, units=units, channel=channel, layout=layout, inventory=inventory)
+    if reading and record is None:
+        raise InputError(f"--{min(reading)} describes a record's file: give that with --record")
     with stdout_to_stderr(), gathered_warnings() as warnings, diagnostics.collecting() as worst:
         study = studies.load(path)
         settings = studies.settings(study, flags, pairs or [])
-        recorded = {"model": path.stem, **settings}
+        recorded = {"model": path.stem, **settings, **reading}
+        if isinstance(settings.get("record"), str | Path):
+            settings["record"] = gm.read(settings["record"], **reading)
         if out is not None:
             _claim(out, recorded)
         with _cluster(scheduler) as executor:
-            asked = {"workers": workers, "timeout": timeout, "executor": executor}
+            asked = _given(workers=workers, timeout=timeout, executor=executor)
             report = study(**settings, **_running(study, asked, out))
     if not isinstance(report, Report):
         raise InputError(f"`study` in {path} returned {type(report).__name__}, not a sfem.Report")
@@ -62,8 +86,11 @@ def run(
     deliver(report, out if out or as_json else _unused_folder(path.stem), as_json)
 
 
-def _running(study: Any, asked: Mapping[str, Any], out: Path | None) -> dict[str, Any]:
-    running = {name: value for name, value in asked.items() if value is not None}
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _running(study: Any, running: dict[str, Any], out: Path | None) -> dict[str, Any]:
     for name in (name for name in running if not studies.accepts(study, name)):
         raise InputError(f"the study takes no {name}: add `**running`, and pass it to simulate")
     offered = {"progress": True} | ({"store": out / "run"} if out else {})
@@ -81,8 +108,9 @@ def _claim(out: Path, settings: Mapping[str, Any]) -> None:
         earlier = dict(json.loads((out / "results.json").read_bytes())["settings"])
     except (ValueError, KeyError, TypeError):
         earlier = {}
-    for name, value in plain(settings).items():
-        if name != "samples" and earlier.get(name) != value:
+    now = plain(settings)
+    for name in [*now, *(earlier.keys() & _READING)]:
+        if name != "samples" and earlier.get(name) != (value := now.get(name)):
             raise InputError(
                 f"{out} holds the results of a different study ({name} was {earlier.get(name)!r} "
                 f"and is now {value!r}). Nothing was overwritten: choose another --out"

@@ -87,7 +87,7 @@ def _draw_record(axes: Any, record: Record) -> None:
         axes.axvspan(start, end, color=SKY, alpha=0.15, linewidth=0, label=label)
     peak = np.abs(in_g).argmax()
     axes.plot(record.time[peak], in_g[peak], "o", color=RED, label=f"PGA {abs(in_g[peak]):.3g} g")
-    axes.set(xlabel="Time, s", ylabel="Acceleration, g", xlim=(0, record.duration))
+    axes.set(xlabel="time [s]", ylabel="acceleration [g]", xlim=(0, record.duration))
     axes.set_title(literal(record.name), fontsize="medium")
     axes.legend(fontsize="small", loc="upper right")
 
@@ -127,7 +127,7 @@ def _draw_quality(spectra: Any, ratio: Any, fit: Fit, period: float | None) -> N
     ratio.semilogx(periods, shortfall, color=BLUE)
     unsafe = np.maximum(shortfall, WELL_SHORT)
     ratio.fill_between(periods, WELL_SHORT, unsafe, color=RED, alpha=0.3, linewidth=0)
-    _label_periods(ratio, "True / implied (> 1 is unsafe)")
+    _label_periods(ratio, "true / implied (> 1 is unsafe)")
     ratio.set_ylim(0, 1.3 * unsafe.max())
     if period is not None and period in periods:
         here = shortfall[periods == period][0]
@@ -152,18 +152,18 @@ def _periods(fit: Fit, period: float | None = None) -> Array:
 
 
 def _label_density(axes: Any, **more: Any) -> None:
-    axes.set(xlabel="Frequency, rad/s", ylabel="One-sided density, m²/s³", **more)
+    axes.set(xlabel="frequency [rad/s]", ylabel="one-sided density [m²/s³]", **more)
 
 
 def _label_periods(axes: Any, ylabel: str) -> None:
-    axes.set(xlabel="Period, s", ylabel=ylabel)
+    axes.set(xlabel="period [s]", ylabel=ylabel)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.get_major_locator().set_params(subs=(1, 2, 5))
     axes.xaxis.set_minor_formatter("")
 
 
 def _peak_label(fit: Fit) -> str:
-    return f"{100 * fit.damping:g} % pseudo-acceleration, g"
+    return f"{100 * fit.damping:g} % pseudo-acceleration [g]"
 
 
 def _caption(fit: Fit) -> str:

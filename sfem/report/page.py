@@ -38,7 +38,7 @@ def render(
         shown = len(headlines)
     return environment.from_string(template).render(
         document,
-        state=_state(headlines),
+        state=_state(headlines, document["warnings"]),
         weakest=_filled(display.checks_grid(Checks(headlines[:shown]))),
         others=_filled(display.checks_grid(Checks(headlines[shown:]))),
         methods=display.methods_grid(checks) if len(checks) > len(headlines) else None,
@@ -53,12 +53,12 @@ def render(
     )
 
 
-def _state(headlines: Checks) -> str:
-    """The verdict's colour. Green is kept for checks that all pass beyond doubt."""
+def _state(headlines: Checks, warnings: list[str]) -> str:
+    """The verdict's colour. Green is kept for a study that passes with no warning."""
     if any(check.passes is False for check in headlines):
         return "misses"
-    sure = all(check.passes and not check._straddles_target for check in headlines)
-    return "meets" if headlines and sure else "undecided"
+    sure = headlines and not warnings and all(check.passes for check in headlines)
+    return "meets" if sure else "in-doubt"
 
 
 def _filled(grid: Grid) -> Grid:

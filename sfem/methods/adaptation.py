@@ -30,6 +30,11 @@ class Adaptation:
         self._failures = np.empty((0, space.dimension))
         self._sources: list[tuple[float, Mixture]] = []
 
+    @property
+    def has_failures(self) -> bool:
+        """Whether enough samples have failed for a fit, and so for `log_pf`."""
+        return self.log_pf > -math.inf
+
     def anchor(self, centres: Array) -> None:
         """Take these design points as the anchors, and draw from them next."""
         if len(centres):
@@ -72,7 +77,7 @@ class Adaptation:
         return effective_count(softmax(logs))
 
     def _defended(self, fitted: Mixture | None, anchor_share: float) -> Mixture:
-        known = self.log_pf > -math.inf
+        known = self.has_failures
         beta = beta_from_log_pf(min(self.log_pf, -1)) if known else norm(self.anchors, axis=1).min()
         return blend(
             (0.9 - anchor_share, fitted),

@@ -20,7 +20,8 @@ from sfem.probability.sample import Sample
 from sfem.probability.samplers import standard_normals
 
 _STEP = 1e-5
-_ITERATIONS = 100
+_ITERATIONS = 60
+_BLOCKS = 6  # line searches that may fail before a member is given up
 _LINES = 16
 
 
@@ -96,30 +97,44 @@ def _design_points(g: _Members) -> tuple[Array, Array, Array]:
     """Signed beta (m,), alpha (d, m) and slope (m,), by HL-RF with a line search; else NaN."""
     d, m = g.shape
     u, steps = np.zeros(g.shape), _STEP * np.eye(d)[..., None]
-    value, stuck = g(u), np.zeros(m, bool)
-    side, radii = np.sign(value), [np.full(m, np.inf)] * 3
+    value, blocks = g(u), np.zeros(m)
+    side, crease = np.sign(value), _Crease(g.shape)
     for _ in range(_ITERATIONS):
         gradient = (g(u[:, None] + steps) - value) / _STEP
         slope = norm(gradient, axis=0)
         alpha = -gradient / slope
-        beta = np.sum(alpha * u, axis=0) + value / slope
-        direction, scale = beta * alpha - u, np.maximum(np.abs(beta), 1)
-        radii.append(norm(u, axis=0))
-        done = norm(direction, axis=0) < 3e-4 * scale
-        # On a kink the gradient flips for ever, while the point itself has come to rest.
-        resting = stuck | (np.ptp(radii[-4:], axis=0) < 1e-4 * scale)
-        close = (np.abs(value / slope) < 1e-3 * scale) & (norm(direction, axis=0) < 0.1 * scale)
-        on_kink = resting & close & ~done
-        stuck |= on_kink | ~np.isfinite(beta) | (radii[-1] > FARTHEST)
-        if (done | stuck).all():
+        beta, alpha = crease.target(u, np.sum(alpha * u, axis=0) + value / slope, alpha)
+        direction = beta * alpha - u
+        distance = norm(direction, axis=0) / np.maximum(np.abs(beta), 1)
+        active = (distance > 3e-4) & (blocks < _BLOCKS) & (norm(u, axis=0) < FARTHEST)
+        if not active.any():
             break
-        penalty = 2 * np.maximum(radii[-1], np.abs(beta)) / slope
-        u, value, blocked = _line_search(g, u, value, np.where(done | stuck, 0, direction), penalty)
-        stuck |= blocked
-    beta = np.where(on_kink, side * (norm(u, axis=0) + side * value / slope), beta)
-    alpha = np.where(on_kink, side * u / norm(u, axis=0), alpha)
-    good = (done | on_kink) & (side * beta >= 0)
+        penalty = 2 * np.maximum(norm(u, axis=0), np.abs(beta)) / slope
+        u, value, blocked = _line_search(g, u, value, np.where(active, direction, 0), penalty)
+        blocks += blocked
+    good = (distance < 3e-3) & (side * beta >= 0)
     return np.where(good, beta, np.nan), np.where(good, alpha, np.nan), slope
+
+
+class _Crease:
+    """Remembers each member's tangent plane from across a kink, where HL-RF would zigzag."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._last = self._across = np.full((2 * shape[0] + 1, shape[1]), np.nan)
+
+    def target(self, u: Array, beta: Array, alpha: Array) -> tuple[Array, Array]:
+        """This plane's design point; or the corner with the other plane, if that is in the way."""
+        d = len(u)
+        turned = norm(alpha - self._last[:d], axis=0) > 0.01
+        self._across = np.where(turned, self._last, self._across)
+        self._last = np.vstack([alpha, u, beta])
+        other, foot, other_beta = self._across[:d], self._across[d:-1], self._across[-1]
+        cosine = np.sum(alpha * other, axis=0)
+        own_share, other_share = beta - cosine * other_beta, other_beta - cosine * beta
+        both = (own_share * beta > 0) & (other_share * beta > 0) & (norm(u - foot, axis=0) < 0.1)
+        corner = (own_share * alpha + other_share * other) / (1 - cosine**2)
+        corner_beta = np.sign(beta) * norm(corner, axis=0)
+        return np.where(both, corner_beta, beta), np.where(both, corner / corner_beta, alpha)
 
 
 def _line_search(
@@ -130,7 +145,7 @@ def _line_search(
     fall = np.sum(u * direction, axis=0) - penalty * np.abs(value)
     length = np.minimum(1, LONGEST_STEP / norm(direction, axis=0))
     waiting = norm(direction, axis=0) > 0
-    for _ in range(10):
+    for _ in range(6):
         trial = u + length * direction
         found = g(trial)
         new_merit = np.sum(trial * trial, axis=0) / 2 + penalty * np.abs(found)
@@ -140,7 +155,8 @@ def _line_search(
         if not waiting.any():
             break
         length = length / 2
-    return u, value, waiting
+    forced = waiting & np.isfinite(found)  # a short step across a kink shows its other side
+    return np.where(forced, trial, u), np.where(forced, found, value), waiting
 
 
 def _fails_check(g: _Members, beta: Array, alpha: Array, slope: Array) -> np.ndarray:

@@ -26,6 +26,8 @@ _UNCOVERED = 2000  # the density as good as never visits a place with this weigh
 _POOR = 40  # a mean weight that is worth another round of adaptation
 _HOPELESS = 300  # a mean weight at which subset simulation is as cheap, and safer
 
+_UNCHECKED = "too few calls were left to rule out a missed failure region: raise max_calls"
+
 
 def reliability(
     problem: Problem,
@@ -78,16 +80,14 @@ class _Plan:
                 adaptation.improve()
             witness = self._witness(fresh=attempt > 0)
             reached_failure |= bool(witness and witness.pf)
-            if adaptation.log_pf == -math.inf and not (witness and witness.pf):
+            if not (adaptation.has_failures or (witness and witness.pf)):
                 break
             weight = self._mean_weight(witness)
             worst = _POOR if attempt == 0 else _HOPELESS if reached_failure else math.inf
-            if weight < worst or (
-                space.calls_left < 4 * space.calls and adaptation.log_pf > -math.inf
-            ):
-                if estimate := self._weigh(
-                    weight, worst, checked=bool(witness) and weight < math.inf
-                ):
+            now_or_never = adaptation.has_failures and space.calls_left < 4 * space.calls
+            if weight < worst or now_or_never:
+                if estimate := self._weigh(weight, worst):
+                    estimate.doubts += [_UNCHECKED] if not witness or weight == math.inf else []
                     return estimate
             elif witness and witness.pf:
                 self._learn_from(witness)
@@ -107,7 +107,7 @@ class _Plan:
     def _mean_weight(self, witness: Level | None) -> float:
         """The mean weight over pf at the witness's failures. Infinite if they show a gap."""
         density, log_pf = self.adaptation.density, self.adaptation.log_pf
-        if density is None or log_pf == -math.inf:
+        if density is None or not self.adaptation.has_failures:
             return math.inf
         if not (witness and witness.pf):
             return 0.0
@@ -127,16 +127,12 @@ class _Plan:
             self.adaptation.anchor(self.finder.centres)
         self.adaptation.lead(witness.u[fails])
 
-    def _weigh(self, weight: float, worst: float, checked: bool) -> Estimate | None:
+    def _weigh(self, weight: float, worst: float) -> Estimate | None:
         """The final estimate; or None if its mean weight passes `worst` with calls to spare."""
         space, density = self.space, self.adaptation.density
         assert density
         estimate, failures = Estimate("importance_sampling"), []
         tally = estimate.high
-        if not checked:
-            estimate.doubts.append(
-                "too few calls were left to check for a missed failure region: raise max_calls"
-            )
         # Rare heavy weights can hide from a short run, so go as far as the witness says is needed.
         least = max(_FEWEST, (weight - 1) / self.cov**2)
         for n, cov in ((least, None), (math.inf, self.cov)):
@@ -157,6 +153,11 @@ class _Plan:
             with self.space.allowance(math.inf):
                 pool_runs(self.space, estimate, n, self.cov, self.rng, self.on_error, self.seed)
             if estimate.high.total:
+                if (other := math.exp(self.adaptation.log_pf)) > 1.5 * estimate.high.interval[1]:
+                    estimate.doubts.append(
+                        f"importance samples suggest a pf of about {other:.2g}, so g may lead "
+                        "subset simulation past a failure region: confirm with monte_carlo"
+                    )
                 return estimate
         plain = self.counter.run(_BLIND_SAMPLES, self.cov)
         return self.counter.run(math.inf, self.cov) if plain.high.total else plain

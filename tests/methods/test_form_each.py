@@ -75,11 +75,11 @@ def test_bad_shapes_are_refused():
 
 
 @strict
-def test_a_design_point_on_a_slight_kink():
+def test_a_design_point_on_a_kink():
     """The two planes meet at (3, 1), which is the nearest point of their corner."""
 
     def g(x):
         return 3 - x.a - (x.b - 1) / 3 + x.kink * np.abs(x.b - 1)
 
-    result = sfem.form_each(NORMALS | {"kink": np.array([0.01, 0.05, 0.1])}, g)
-    assert result.beta == approx(np.sqrt(10), abs=2e-3)
+    result = sfem.form_each(NORMALS | {"kink": np.array([0.01, 0.05, 0.2])}, g)
+    assert result.beta == approx(np.sqrt(10), abs=1e-4)

@@ -1,5 +1,6 @@
 """The OpenSees engine for linear frames: it rebuilds and solves the model for each sample."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def solve(layout: Layout, modes: int) -> Solution:
     """Every load case, and the lowest `modes` modes."""
     mass = mass_factor(layout, free_motion(layout)) if modes else None
     if mass and _suits_arpack(modes, mass):
-        return _solve(layout, modes, mass, batch.solve(layout, modes).omega)
+        return _solve(layout, modes, mass, batch.solve(replace(layout, cases={}), modes).omega)
     batch.require_stable(layout)
     solution = _solve(layout, count_modes(mass, modes) if mass else 0, mass, None)
     require_resolved(solution.omega**-2)
@@ -96,7 +97,8 @@ def _start(ops: Any, layout: Layout, sample: int, cases: Array, heavy: Indices) 
         else:
             node, loaded = divmod(int(heavy[pattern - len(cases)]), dofs)
             ops.load(node + 1, *(float(dof == loaded) for dof in range(dofs)))
-    ops.constraints("Transformation")
+    is_tied = layout.restraints.links or layout.restraints.floors
+    ops.constraints("Transformation" if is_tied else "Plain")
     system, numberer = _solver(layout)
     ops.numberer(numberer)
     ops.system(system)

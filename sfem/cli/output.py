@@ -32,9 +32,12 @@ def print_json(document: Any) -> None:
 
 def deliver(report: Report, out: Path | None, as_json: bool) -> None:
     """Print the report, and save it if there is a folder for it."""
-    print(to_json(report.as_dict()) if as_json else report, flush=True)
-    if out is not None:
-        print(f"\nReport: {report.save(out)}", file=sys.stderr if as_json else sys.stdout)
+    try:  # saved first, so that a closed pipe cannot cost the files, and printed in any case
+        page = None if out is None else report.save(out)
+    finally:
+        print(to_json(report.as_dict()) if as_json else report, flush=True)
+    if page:
+        print(f"\nReport: {page}", file=sys.stderr if as_json else sys.stdout)
 
 
 @contextmanager

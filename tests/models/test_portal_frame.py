@@ -108,23 +108,26 @@ def test_the_engines_agree(fitted):
     assert ours == approx(theirs, rel=1e-6)
 
 
-def test_a_compatible_spectrum_follows_the_record_given(tmp_path, monkeypatch):
+def test_a_compatible_spectrum_follows_the_record_given(monkeypatch):
     """El Centro drives the frame to 58.1 mm, so half of it must give a mean peak near 29 mm."""
     monkeypatch.setitem(study.__globals__, "LIMITS", (0.02,))
     monkeypatch.setitem(study.__globals__, "DURATIONS", (20.0,))
-    record = gm.el_centro()
-    table = np.column_stack([record.time, record.acceleration / 2])
-    np.savetxt(tmp_path / "half.csv", table, "%.8g", ",", header="time (s),acc (m/s2)", comments="")
-    found = study(
-        40, engine="batch", record=tmp_path / "half.csv", spectrum="compatible", workers=0
-    )
+    half = gm.scale(gm.el_centro(), factor=0.5)
+    found = study(40, engine="batch", record=half, spectrum="compatible", workers=0)
     assert 2.85 * found.nominal["drift_rms"] == approx(58.1e-3 / 2, rel=0.12)
     assert not any("unsafe side" in doubt for doubt in found.warnings)
 
 
-@pytest.mark.parametrize(
-    "settings", [{"spectrum": "flat"}, {"spectrum": "published", "record": "a"}]
-)
-def test_a_wrong_spectrum_is_refused(settings):
-    with pytest.raises(sfem.InputError, match="spectrum must be"):
-        study(**settings)
+def test_a_record_from_a_file_that_states_nothing(tmp_path):
+    """The frame is linear, so twice El Centro gives twice its rms drift of 11.025 mm."""
+    np.savetxt(tmp_path / "twice.txt", 200 * gm.el_centro().acceleration)
+    flags = "--record twice.txt --dt 0.02 --units cm/s2 --samples 40 --workers 0 --engine batch"
+    document = sfem_json("run", "portal_frame", *flags.split(), cwd=tmp_path)
+    assert document["responses"]["drift_rms"]["nominal"] == approx(22.05e-3, rel=5e-3)
+
+
+def test_a_wrong_spectrum_is_refused():
+    with pytest.raises(ValueError, match=r"kanai-tajimi.*flat|flat.*kanai-tajimi"):
+        study(spectrum="flat")
+    with pytest.raises(ValueError, match="published spectrum is El Centro's"):
+        study(spectrum="published", record=gm.el_centro())

@@ -65,5 +65,5 @@ class BandedSolver:
         x = np.empty((max(count, loads.shape[-1]), loads.shape[1], len(loads)))
         x[...] = loads[self._band.order].T
         for factor, block in zip(self._factors, x.reshape(count, -1, len(loads)), strict=True):
-            dpbtrs(factor, block.T, lower=1, overwrite_b=1)
+            block.T[...], _ = dpbtrs(factor, block.T, lower=1, overwrite_b=1)
         return x.T[self._band.position]

@@ -7,6 +7,8 @@ import numpy as np
 from sfem.arrays import Array
 from sfem.diagnostics import record_worst
 from sfem.engines import opensees_linear
+from sfem.engines.kinematics import natural_stiffness
+from sfem.engines.member_loads import Loading
 from sfem.engines.solution import Solution
 from sfem.engines.stability import factorise
 from sfem.errors import EngineDisagreement
@@ -14,6 +16,7 @@ from sfem.frames.layout import Layout, take
 
 TOLERANCE = 1e-6
 ROUNDING = 1e-14  # over the scaled stiffness's least eigenvalue: what neither engine can help
+NEGLIGIBLE = 1e-6  # of the largest load
 CLOSE_MODES = 1e-2  # within this share of a frequency, only the span of the shapes is compared
 SAMPLES_PER_CHECK = 4000
 
@@ -23,7 +26,11 @@ def cross_check(layout: Layout, solution: Solution) -> float:
 
     A study analyses its samples chunk by chunk, so one check in each makes many in all.
     """
-    softness = 1 / solution.omega[0] if len(solution.omega) else _size(solution.displacements, 3)
+    softness = (
+        1 / solution.omega[0]
+        if len(solution.omega)
+        else np.abs(solution.displacements).max(axis=(0, 1, 2))
+    )
     candidates = [int(softness.argmax()), int(softness.argmin()), layout.n - 1]
     samples = list(dict.fromkeys(candidates[: 1 + layout.n // SAMPLES_PER_CHECK]))
     few = layout.take(samples)
@@ -46,20 +53,19 @@ def _rounding(layout: Layout) -> float:
     return ROUNDING / factorise(layout, range(1)).least_eigenvalue[0]
 
 
-def _size(values: Array, axes: int) -> Array:
-    return np.abs(values).max(axis=tuple(range(axes)), initial=0)
-
-
 def _differences(layout: Layout, ours: Solution, theirs: Solution) -> Iterator[tuple[str, float]]:
     """Each is relative to the largest of its kind. A length makes rotations and moments alike."""
     length, dofs = layout.length.mean(), np.arange(ours.shapes.shape[1])
     to_length = np.where(dofs < layout.dimension, 1, length)[:, None]
     to_force = np.where(np.isin(dofs, (0, 1, 3)), 1, 1 / length)[:, None, None]
+    loading, softest = Loading(layout), natural_stiffness(layout)[: 2 * len(layout.sections)].min()
     for name, k in layout.cases.items():
-        pair = (each.displacements[:, :, k] * to_length for each in (ours, theirs))
-        yield f"the displacements in case {name}", _relative(*pair)
-        pair = (each.forces[:, :, k] * to_force for each in (ours, theirs))
-        yield f"the member forces in case {name}", _relative(*pair)
+        # Loads that cancel on a rigid part leave a response of rounding errors, which may differ.
+        least = NEGLIGIBLE * np.abs(loading.at_nodes[:, :, k] / to_length).max()
+        one, other = (each.displacements[:, :, k] * to_length for each in (ours, theirs))
+        yield f"the displacements in case {name}", _relative(one, other, least / softest)
+        one, other = (each.forces[:, :, k] * to_force for each in (ours, theirs))
+        yield f"the member forces in case {name}", _relative(one, other, least)
     omega, shapes = theirs.omega[:, 0], theirs.shapes[..., 0]
     for k, own in enumerate(ours.omega[:, 0]):
         yield f"frequency {k + 1}", abs(own / omega[k] - 1)
@@ -72,6 +78,6 @@ def _differences(layout: Layout, ours: Solution, theirs: Solution) -> Iterator[t
         yield f"the shape of mode {k + 1}", _relative(shape * to_length, twin * to_length)
 
 
-def _relative(ours: Array, theirs: Array) -> float:
-    scale = max(np.abs(ours).max(), np.abs(theirs).max())
+def _relative(ours: Array, theirs: Array, least: float = 0.0) -> float:
+    scale = max(np.abs(ours).max(), np.abs(theirs).max(), least)
     return float(np.abs(ours - theirs).max() / (scale or 1))

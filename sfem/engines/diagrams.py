@@ -45,7 +45,7 @@ class Diagram(NamedTuple):
 
     def peak(self) -> tuple[Floats, Floats]:
         """The largest moment and its station: an end, a knot, or a zero of the shear."""
-        best, station = self.moment_at(0.0), 0.0
+        best, station = self.moment_at(0.0), np.zeros(())
         for at in [1.0, *self.knots, *map(self._zero_shear_after, self.knots)]:
             moment = self.moment_at(at)
             best, station = np.maximum(moment, best), np.where(moment > best, at, station)
@@ -91,7 +91,7 @@ def _jumps(layout: Layout, factors: Array, axis: int) -> list[Array]:
     loads, count = layout.member_loads, len(layout.sections)
     cosine = layout.axes[axis][loads.axis, loads.member]
     rows = np.flatnonzero(
-        cosine.any(axis=1) & factors.any(axis=1)[loads.case] & (loads.member < count)
+        cosine.any(axis=1) & factors[loads.case].any(axis=1) & (loads.member < count)
     )
     if not len(rows):
         return list(np.zeros((4, 0, count, 1)))
@@ -107,13 +107,13 @@ def _jumps(layout: Layout, factors: Array, axis: int) -> list[Array]:
     places = np.column_stack([np.tile(member, 2), np.concatenate([start, end])])
     places, knot = np.unique(places, axis=0, return_inverse=True)
     opens, closes = (adder(part, len(places)) for part in knot.reshape(2, -1))
-    jumps = (
+    jumps = [
         places[:, 1:],
         opens @ (share * is_point * loads.first[rows]),
         opens @ first - closes @ (first + slope * (end - start)),
         opens @ slope - closes @ slope,
-    )
-    jumps = tuple(map(steady, jumps))
+    ]
+    jumps = [steady(jump) for jump in jumps]
     inside = (places[:, 1:] < 1).any(axis=1)
     owner = places[inside, 0].astype(np.intp)
     slot = np.arange(len(owner)) - np.searchsorted(owner, owner)

@@ -50,7 +50,7 @@ def factorise(layout: Layout, numbers: range) -> Stiffness:
         response = solver.solve((scale * probe)[:, None])[:, 0] * scale
         least = (response * probe).sum(axis=0) / (response**2).sum(axis=0)
     least = least if size else np.ones(1)
-    for sample in np.flatnonzero(~(least > LEAST_EIGENVALUE)):
+    for sample in np.flatnonzero(~(least > LEAST_EIGENVALUE)).tolist():
         shape = _softest_shape(lower, scale, sample)
         everywhere = not (least > LEAST_EIGENVALUE).any()
         _refuse(

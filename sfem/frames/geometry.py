@@ -80,11 +80,13 @@ def member_axes(
 def _up_vectors(frame: Frame, members: list[Name], along: Array, stack: Stacker) -> Array:
     dimension = frame.dimension
     given = {
-        row: up for row, name in enumerate(members) if (up := frame.members[name].up) is not None
+        row: vector
+        for row, name in enumerate(members)
+        if (vector := frame.members[name].up) is not None
     }
     rows = list(given)
     table = stack(
-        [up[axis] for axis in range(dimension) for up in given.values()],
+        [vector[axis] for axis in range(dimension) for vector in given.values()],
         lambda row: f"up of member {members[rows[row % len(rows)]]}",
     )
     is_column = along[-1] ** 2 > 1 - COLUMN_LEAN**2

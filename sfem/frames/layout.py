@@ -90,7 +90,7 @@ def lay_out(frame: Frame) -> Layout:
     names = [*sections, *(name for name in frame.members if name not in sections)]
     members = {name: row for row, name in enumerate(names)}
     nodes = {name: row for row, name in enumerate(frame.nodes)}
-    ends = np.array([[nodes[frame.members[name][end]] for name in names] for end in (0, 1)])
+    ends = np.array([[nodes[node] for node in frame.members[name][:2]] for name in names]).T
     stack = Stacker()
     restraints = restraints_of(frame, nodes)
     coordinates = coordinates_of(frame, restraints.floors, stack)

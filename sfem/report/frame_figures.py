@@ -114,7 +114,7 @@ def _panels(layout: Layout, count: int) -> tuple[Figure, list[Any]]:
 
 def _draw(axes: Any, lines: Array, **style: Any) -> None:
     from matplotlib.collections import LineCollection
-    from mpl_toolkits.mplot3d.art3d import Line3DCollection
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
 
     kind = Line3DCollection if axes.name == "3d" else LineCollection
     axes.add_collection(kind(list(lines), **style), autolim=False)

@@ -196,3 +196,11 @@ def test_a_failure_carries_the_words_of_opensees(capfd):
             ops.uniaxialMaterial("noSuchMaterial", 1)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     assert capfd.readouterr() == ("", "")
+
+
+def test_loads_that_cancel_on_a_rigid_floor_raise_no_false_alarm():
+    frame = tower(1, 2, rigid_floors=True)
+    for node, fx in (("1.0.1", 0.1), ("1.2.1", 0.7), ("1.1.1", -0.8)):
+        frame.load("squeeze", node, fx=1e4 * fx / 3)
+    result = analyse(frame, engine="batch")
+    assert result.cases["squeeze"].displacement("1.0.0", "ux") == approx(0, abs=1e-15)

@@ -1,6 +1,6 @@
 """Stochastic finite-element reliability of frames."""
 
-from sfem import catalogue, dynamics, report, units
+from sfem import catalogue, concrete, dynamics, report, units
 from sfem.checks import Check, Checks
 from sfem.engines.analysis import analyse
 from sfem.errors import AnalysisError, InputError, ReliabilityWarning
@@ -68,6 +68,7 @@ __all__ = [
     "Weibull",
     "analyse",
     "catalogue",
+    "concrete",
     "dynamics",
     "fit_distributions",
     "form",

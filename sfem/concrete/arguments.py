@@ -1,4 +1,4 @@
-"""The range of each argument of the formulas: wide enough for any tail, yet it catches MPa or mm."""
+"""The range of each argument of the formulas: wide enough for tails, yet catching MPa or mm."""
 
 import math
 from collections.abc import Iterable
@@ -12,16 +12,20 @@ _TINY = 1e-12
 _RANGES = {
     name: bounds
     for names, bounds in {
-        "b h d bf s span bar": (_TINY, 50.0, " m"),
-        "d2 hf cover thickness": (0.0, 10.0, " m"),
+        "b h d bf s span bar bar_spacing thickness": (_TINY, 50.0, " m"),
+        "d2 hf cover": (0.0, 10.0, " m"),
         "As As2 Av": (0.0, 0.5, " m2"),
         "fc fy fyt": (1e4, 1e10, " Pa"),
         "Es": (1e9, 1e13, " Pa"),
         "gamma_c gamma_s alpha_cc K": (_TINY, 10.0, ""),
+        "target": (-10.0, 20.0, ""),
+        "span_ratio": (10.0, 1e4, ""),
+        "crack_limit": (1e-6, 0.005, " m"),
+        "combination": (0.0, 10.0, ""),
         "cot_theta": (1.0, 2.5, ""),
         "phi": (0.0, 30.0, ""),
         "eps_cs": (-0.01, 0.01, ""),
-        "humidity": (20.0, 100.0, " %"),
+        "humidity": (40.0, 100.0, " %"),
         "t0 t": (0.5, math.inf, " days"),
         "N M M_minor": (-1e15, 1e15, ""),
     }.items()
@@ -32,9 +36,9 @@ _RANGES = {
 def require(**arguments: Any) -> None:
     """Refuse any argument, other than None, that is not a number or an array within its range."""
     for name, value in arguments.items():
-        if value is None:
-            continue
         low, high, unit = _RANGES[name]
+        if value is None or (isinstance(value, float) and low <= value <= high):
+            continue
         if isinstance(value, list | tuple) or np.asarray(value).dtype.kind not in "iuf":
             raise InputError(f"{name} must be a number or a NumPy array, not {value!r}")
         numbers = np.asarray(value)

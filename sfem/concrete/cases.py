@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,7 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(quoted[:most]) + more
 
 
-def force_table(forces: Any) -> pd.DataFrame:
+def force_table(forces: Any, needs: Sequence[str] = ("moment", "shear")) -> pd.DataFrame:
     """A checked copy of `forces`, with the optional columns filled in."""
     import pandas as pd
 
@@ -38,12 +39,13 @@ def force_table(forces: Any) -> pd.DataFrame:
             "give forces as a DataFrame or a dict of columns; read_forces reads a file"
         )
     table = pd.DataFrame(forces).reset_index(drop=True)
-    if missing := [name for name in ("member", "case", "moment", "shear") if name not in table]:
+    if missing := [name for name in ("member", "case", *needs) if name not in table]:
         raise InputError(f"the forces have no column {listed(missing)}")
     if table.empty:
         raise InputError("the forces have no rows")
     optional = {
         "station": "",
+        "shear": 0.0,
         "axial": 0.0,
         "label": "",
         "kind": "beam",
@@ -64,30 +66,31 @@ def force_table(forces: Any) -> pd.DataFrame:
 
 
 def match_cases(
-    table: pd.DataFrame, dead: str | Sequence[str], live: str | Sequence[str]
-) -> tuple[list[str], list[str], list[str]]:
-    """The dead and the live cases, in lower case, and the names of the cases left unused."""
+    table: pd.DataFrame, **loads: str | Sequence[str]
+) -> tuple[dict[str, list[str]], list[str]]:
+    """Each load's cases, in lower case, and a warning of the cases left unused."""
     cases = table.drop_duplicates("case")
     types = {name: str(kind) for name, kind in zip(cases["case"], cases["case_type"], strict=True)}
     known = {_fold(name): name for name in types}
-    chosen = []
-    for role, given in (("dead", dead), ("live", live)):
+    chosen = {}
+    for load, given in loads.items():
         if not isinstance(given, str | list | tuple):
-            raise InputError(f"{role} is {given!r}: give a case's name, or a list of names")
+            raise InputError(f"{load} is {given!r}: give a case's name, or a list of names")
         names = [given] if isinstance(given, str) else list(given)
         for name in names:
             if _fold(name) not in known:
-                raise _missing_case(role, name, types)
+                raise _missing_case(load, name, types)
             _require_load_case(known[_fold(name)], types[known[_fold(name)]])
-        chosen.append([_fold(name) for name in names])
-    used = [*chosen[0], *chosen[1]]
+        chosen[load] = [_fold(name) for name in names]
+    used = [name for names in chosen.values() for name in names]
     if not used or len(set(used)) < len(used):
-        raise InputError("name at least one load case, and each only once, as dead or as live")
-    return chosen[0], chosen[1], [name for key, name in known.items() if key not in used]
+        raise InputError("name at least one load case, and each only once")
+    unused = [name for key, name in known.items() if key not in used]
+    return chosen, [f"load cases left out of every beta: {listed(unused, 20)}"] if unused else []
 
 
 def _fold(name: object) -> str:
-    return " ".join(str(name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def _is_combination(name: str, kind: str) -> bool:

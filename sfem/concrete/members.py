@@ -9,13 +9,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from sfem.checks import Check, Checks
-from sfem.concrete.arguments import choose
+from sfem.concrete.arguments import choose, require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
 from sfem.concrete.cases import force_table, listed, match_cases, side_by_side
 from sfem.concrete.margins import factors, form_beta, fosm_beta
 from sfem.concrete.resistance import SENSES, beam_resistances
 from sfem.diagnostics import warn
-from sfem.errors import InputError
 from sfem.frames.rc_section import RCSection
 from sfem.units import MPa
 
@@ -52,16 +51,15 @@ def check_beams(
     """
     methods = _methods(method)
     choose("formula", formula, ("strain", "yielded"))
-    if not isinstance(target, int | float) or not np.isfinite(target):
-        raise InputError(f"target is {target!r}: give a number for beta")
+    require(target=target)
     laws = factors(bias, cov, sd)
     table, left_out = beams_only(force_table(forces), skip)
-    dead, live, unused = match_cases(table, dead, live)
+    cases, general = match_cases(table, dead=dead, live=live)
+    dead, live = cases["dead"], cases["live"]
     labels = labels_of(table)
     assigned, spare = assign_sections(labels, sections)
     wide = side_by_side(table, [*dead, *live])
     resistances = beam_resistances(assigned, code, formula)
-    general = [f"load cases left out of every beta: {listed(unused, 20)}"] if unused else []
     axial = _axial_doubts(wide["axial"], dead, live, assigned)
     found = {}
     for mode in _MODES:

@@ -45,7 +45,7 @@ def shear_resistance(
         concrete = np.minimum(root, 8.3 * MPa) / 6
         return (concrete * b / gamma_c + np.minimum(pull, 2 / 3 * root * b / gamma_c)) * d
     if cot_theta is None:
-        # The stirrups' resistance rises with cot(theta) and the struts' falls: best where they meet.
+        # The stirrups' resistance rises with cot(theta) and the struts' falls: best when equal.
         ratio = b * _strut_strength(fc, gamma_c) / np.maximum(pull, 1e-9)
         cot_theta = np.sqrt(np.clip(ratio - 1, 1, 2.5**2))
     struts = strut_resistance(b=b, d=d, fc=fc, cot_theta=cot_theta, gamma_c=gamma_c)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sfem.concrete import read_forces
-from sfem.errors import InputError
+from sfem.errors import InputError, ReliabilityWarning
 from tests.shared import SHARED, needs_shared, shared_json
 
 PLAIN = """member,case,moment [kN m],shear [kN]
@@ -66,6 +66,7 @@ SAVED_AS = {
     "accounting": PLAIN.replace("-1250.5", '"(1,250.50)"').replace("-6", "\u22126"),
     "title and notes": f"sep=,\nBlock A, rev. 2\n\n{PLAIN},,,\nChecked by: AB, CD\nTotal,,1,2\n",
     "blank rows": PLAIN.replace("\n", "\r\n,,,\r\n\r\n"),
+    "full width": PLAIN.replace("46.", "\uff14\uff16\uff0e"),
     "padded": PLAIN.replace(",", " , "),
     "capitals": PLAIN.replace("member,case,moment [kN m]", "MEMBER,Load Case,MOMENT (KN.M)"),
     "units in names": PLAIN.replace(" [kN m]", "_kNm").replace(" [kN]", " kN"),
@@ -88,6 +89,12 @@ def test_every_way_of_saving_reads_the_same(read, way):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_encodings(read, encoding):
     assert rows(read(PLAIN, encoding)) == EXPECTED
+
+
+def test_another_code_page_keeps_its_numbers_and_is_reported(read):
+    with pytest.warns(ReliabilityWarning, match="not UTF-8"):
+        table = read(PLAIN.replace("Bé", "Ригель"), "cp1251")
+    assert list(table["moment"]) == [-1250.5e3, -6e3]
 
 
 @pytest.mark.parametrize(
@@ -213,7 +220,8 @@ def test_names_stay_text(read):
         ("Frame,Joint,OutputCase,M3\n1,1,DEAD,3", {}, "table of joints"),
         (PLAIN.splitlines()[0], {}, "no rows under it"),
         ("", {}, "no table of frame forces"),
-        ("\0\0\2 \0\0\0 binary", {}, "binary"),
+        (PLAIN.replace("[kN]\n", "[kN]\n,,N-m,N\n"), {}, "line 2.*keep one"),
+        ("member,case,x,M [N-m],V [N]\nB,a,0,1,1\nB,a,#N/A,1,1", {}, "line 3: 'x' holds '#N/A'"),
         (PLAIN + "B2;dead;1;2", {}, "line 4: 'case' is empty"),
     ],
 )

@@ -1,5 +1,7 @@
 import math
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -210,3 +212,9 @@ GOOD = table(dead=[50, 40], live=[5, 4])
 def test_refusals_name_their_cause(forces, options, message):
     with pytest.raises(InputError, match=message):
         check_beams(forces, {"B*": SECTION}, **options)
+
+
+def test_the_example(capsys):
+    runpy.run_path(str(Path(__file__).parents[2] / "examples" / "beams_from_forces.py"))
+    expected = cornell(SHEAR, 60e3, 24e3, 1.0, 0.19)
+    assert f"B1 shear, hogging: fosm beta = {expected:.2f}" in capsys.readouterr().out

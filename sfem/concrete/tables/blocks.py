@@ -188,6 +188,8 @@ def _take_units(block: Block, row: Row) -> bool:
         return False
     for name, heading in block.headings.items():
         if squeezed(unit := block.text(row, name)) not in ("", "text", "unitless"):
+            if heading.unit and squeezed(heading.unit) != squeezed(unit):
+                raise block.error(row, f"{heading.text!r} has the unit {unit!r} here: keep one")
             block.headings = block.headings | {name: heading._replace(unit=unit)}
     return True
 

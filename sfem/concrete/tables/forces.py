@@ -130,7 +130,7 @@ def _stations(block: Block, system: dict[str, float], marks: Set[str]) -> Any:
     if "station" not in block.headings:
         return ""
     texts = [block.text(row, "station", required=True) for row in block.rows]
-    if not all(map(is_number, set(texts))):
+    if not block.headings["station"].unit and not any(map(is_number, set(texts))):
         return [text.casefold() for text in texts]
     values = [block.number(row, "station", marks) for row in block.rows]
     size = block.unit("station", "length") or system.get("length")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ground_motion.errors import RecordError
 from ground_motion.formats.decoding import decode_lines
 from ground_motion.formats.workbook import is_workbook, read_sheets
+from sfem.diagnostics import warn
 from sfem.errors import InputError
 
 IsHeader = Callable[[Sequence[Any]], bool]
@@ -41,6 +42,8 @@ def read_grids(path: Path, is_header: IsHeader) -> Iterator[tuple[str, list[Row]
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except RecordError as error:
         raise InputError(f"{path}: {error}") from None
+    if b"\0" not in data and re.search("[\udc80-\udcff]{2}", data.decode(errors="surrogateescape")):
+        warn([f"{path.name} is not UTF-8, so its names may be garbled: if so, save it as UTF-8"])
     if any("OutputCase=" in line for line in lines):
         yield " ", list(_keyed(lines))
     for separator in "\t;,|":

@@ -1,6 +1,7 @@
 """Units and numbers as they are written in tables."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -64,6 +65,7 @@ def number(cell: Any, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
     if not isinstance(cell, str):
         return float(cell)
+    cell = unicodedata.normalize("NFKC", cell) if re.search("[\uff00-\uff19]", cell) else cell
     if cell.startswith("(") and cell.endswith(")"):  # an accountant's minus
         cell = "-" + cell[1:-1]
     if not _NUMBER[mark].fullmatch(cell):

@@ -1,0 +1,124 @@
+"""A serviceability limit state as a system of its uncracked and its cracked branch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sfem import catalogue
+from sfem.arrays import Floats
+from sfem.concrete.long_term import creep_coefficient, shrinkage_strain
+from sfem.concrete.resistance import bending_geometry, tension_bars
+from sfem.concrete.service import ServiceBeam, far_apart
+from sfem.concrete.zones import LOADS, Zone
+from sfem.frames.rc_section import RCSection
+from sfem.methods.problem import Problem
+from sfem.methods.system import parallel, series
+from sfem.probability.distributions import Normal
+
+_MODELS = {"deflection": ("resistance_model", "effect_model"), "crack_width": ("crack_model",)}
+FACTORS = (
+    *("width", "depth", "bar_depth", "As", "Es", "fc", *LOADS),
+    *(name for names in _MODELS.values() for name in names),
+)
+
+
+def load_factors() -> dict[str, Any]:
+    """The published laws of the factors on the nominal loads."""
+    return {load: catalogue.variable(f"service.{load}_load") for load in LOADS}
+
+
+@dataclass
+class Branches:
+    """One zone of one beam against one `limit` [m]. Its variables are factors on nominal values."""
+
+    mode: str
+    limit: float
+    section: RCSection
+    zone: Zone
+    code: str
+    climate: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        self._geometry = bending_geometry(self.section, self.zone.sense)
+        self._inset = self.section.depth - self._geometry["d"]
+        self._last: tuple[Any, tuple[Floats, ...]] = (None, ())
+
+    def problem(self, scatter: Mapping[str, Any]) -> Problem:
+        """It fails uncracked, or it cracks and fails cracked. Neither branch has a jump."""
+        stays_whole, cracks, fails_whole, fails_cracked = (
+            partial(self._margin, k) for k in range(4)
+        )
+        system = parallel(cracks, fails_cracked)
+        if self.mode == "deflection":
+            system = series(parallel(stays_whole, fails_whole), system)
+        variables = {name: scatter.get(name, law) for name, law in self._published().items()}
+        return Problem(variables, system, vectorized=True)
+
+    def nominal(self) -> dict[str, float]:
+        """The cracking moment, and the deflection or crack width, with every factor at 1."""
+        M, Mcr, whole, cracked = self._effects(dict.fromkeys(FACTORS, 1.0))
+        return {"cracking_moment": float(Mcr), "nominal": float(whole if Mcr > M else cracked)}
+
+    def _published(self) -> dict[str, Any]:
+        laws: dict[str, Any] = {
+            name: Normal(mean=1, cov=catalogue.variable("service.size", size).cov)
+            for name, size in (("width", self.section.width), ("depth", self.section.depth))
+        }
+        # Far tails are cut where they would leave the section, or leave it with no strength.
+        deepest = 0.5 * self.section.depth / self._inset
+        laws["bar_depth"] = catalogue.variable("service.bar_depth", high=deepest)
+        laws["fc"] = catalogue.variable("service.fc", low=0.1)
+        laws |= {n: catalogue.variable(f"service.{n}") for n in ("As", "Es", *_MODELS[self.mode])}
+        return laws | load_factors()
+
+    def _margin(self, index: int, x: Any) -> Floats:
+        if x is not self._last[0]:  # the four parts are asked in turn about the same samples
+            M, Mcr, whole, cracked = self._effects(x)
+            if self.mode == "deflection":
+                room, model = x.resistance_model, x.effect_model / self.limit
+            else:
+                room, model = 1.0, x.crack_model / self.limit
+            self._last = x, (M / Mcr - 1, 1 - M / Mcr, room - model * whole, room - model * cracked)
+        return self._last[1][index]
+
+    def _effects(self, x: Any) -> tuple[Floats, ...]:
+        """The moment, the cracking moment, and the effect if uncracked and if cracked."""
+        beam, zone = self._beam(x), self.zone
+        M, KM = (
+            sum(x[load] * value for load, value in zip(LOADS, values, strict=True))
+            for values in (zone.moments, zone.bending)
+        )
+        if self.mode == "deflection":
+            return M, beam.cracking_moment, *beam.deflections(M, KM, zone.span)
+        bars: Any = tension_bars(self.section, zone.sense)
+        spacing = (self.section.width - 2 * self._inset) / max(bars.count - 1, 1)
+        apart = far_apart(spacing, bars.diameter, self._inset - bars.diameter / 2)
+        cover = beam.h - beam.d - bars.diameter / 2
+        return M, beam.cracking_moment, 0.0, beam.crack_width(M, bars.diameter, cover, apart)
+
+    def _beam(self, x: Any) -> ServiceBeam:
+        section, bars = self.section, self._geometry
+        b, h = (
+            section.width * np.maximum(x["width"], 0.1),
+            section.depth * np.maximum(x["depth"], 0.6),
+        )
+        fc = section.fc * x["fc"]
+        drying = {"fc": fc, "thickness": b * h / (b + h), "code": self.code, **self.climate}
+        return ServiceBeam(
+            b=b,
+            h=h,
+            d=h - self._inset * x["bar_depth"],
+            As=bars["As"] * x["As"],
+            As2=bars["As2"] * x["As"],
+            d2=bars["d2"],
+            fc=fc,
+            Es=section.Es * x["Es"],
+            phi=creep_coefficient(**drying),
+            eps_cs=shrinkage_strain(**drying),
+            code=self.code,
+        )

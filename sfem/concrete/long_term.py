@@ -1,0 +1,115 @@
+"""Creep and shrinkage at 20 C, to NBR 6118 Annex A or EN 1992-1-1:2004 3.1.4 and Annex B."""
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.concrete.arguments import choose, require
+from sfem.errors import InputError
+from sfem.units import MPa, cm, mm
+
+CODES = ("nbr", "ec2")
+
+# Slow, normal and rapid hardening: s of NBR 6118; alpha, alpha_ds1 and alpha_ds2 of Eurocode 2.
+_CEMENTS = {"S": (0.38, -1, 3, 0.13), "N": (0.25, 0, 4, 0.12), "R": (0.20, 1, 6, 0.11)}
+
+
+def creep_coefficient(
+    *,
+    fc: Floats,
+    thickness: Floats,
+    humidity: Floats,
+    t0: Floats,
+    t: Floats = np.inf,
+    code: str = "nbr",
+    cement: str = "N",
+) -> Floats:
+    """phi at age `t` under a load applied at age `t0`, both in days.
+
+    `thickness` is 2 Ac / u [m], with u the drying perimeter; `humidity` is in per cent; `fc` is the
+    characteristic strength [Pa]; `cement` hardens slowly ("S"), normally ("N") or rapidly ("R").
+    The NBR form is that of classes C20 to C45 and a slump of 5 to 9 cm.
+    """
+    t = _final_age(fc, thickness, humidity, t0, t, code, cement)
+    if code == "ec2":
+        return _ec2_creep(fc / MPa + 8, thickness / mm, humidity, t0, t, _CEMENTS[cement][1])
+    H, h = _fictitious_thickness(thickness, humidity)
+    A = ((42 * h - 350) * h + 588) * h + 113
+    B = ((768 * h - 3060) * h + 3234) * h - 23
+    C = ((-200 * h + 13) * h + 1090) * h + 183
+    D = ((7579 * h - 31916) * h + 35343) * h + 1931
+    start, end = ((age**2 + A * age + B) / (age**2 + C * age + D) for age in (t0, t))
+    rapid = 0.8 * (1 - np.exp(-_CEMENTS[cement][0] * np.sqrt(28 / t0)))
+    flow = (4.45 - 0.035 * humidity) * (42 + H) / (20 + H) * (end - start)
+    return rapid + flow + 0.4 * (t - t0 + 20) / (t - t0 + 70) + 0 * fc  # which only lends its shape
+
+
+def shrinkage_strain(
+    *,
+    fc: Floats,
+    thickness: Floats,
+    humidity: Floats,
+    t0: Floats,
+    t: Floats = np.inf,
+    code: str = "nbr",
+    cement: str = "N",
+) -> Floats:
+    """The free strain at age `t`, negative, with the arguments of `creep_coefficient`.
+
+    NBR 6118 counts it from age `t0`. Eurocode 2 counts drying from `t0`, the end of curing, and
+    adds all the autogenous shrinkage.
+    """
+    t = _final_age(fc, thickness, humidity, t0, t, code, cement)
+    if code == "ec2":
+        return -_ec2_shrinkage(fc / MPa, thickness / mm, humidity, t0, t, *_CEMENTS[cement][2:])
+    H, h = _fictitious_thickness(thickness, humidity)
+    B = ((116 * h - 282) * h + 220) * h - 4.8
+    C = (2.5 * h**2 - 8.8) * h + 40.7
+    D = ((-75 * h + 585) * h + 496) * h - 6.8
+    E = (((-169 * h + 88) * h + 584) * h - 39) * h + 0.8
+    start, end = (
+        (T**3 + 40 * T**2 + B * T) / (T**3 + C * T**2 + D * T + E) for T in (t0 / 100, t / 100)
+    )
+    U = humidity
+    climate = 1e-4 * (-8.09 + U / 15 - U**2 / 2284 - U**3 / 133765 + U**4 / 7608150)
+    return climate * (33 + 2 * H) / (20.8 + 3 * H) * (end - start) + 0 * fc
+
+
+def _final_age(
+    fc: Floats, thickness: Floats, humidity: Floats, t0: Floats, t: Floats, code: str, cement: str
+) -> Floats:
+    """`t` once the arguments are checked, with infinity as an age that gives the same digits."""
+    choose("code", code, CODES)
+    choose("cement", cement, _CEMENTS)
+    require(fc=fc, thickness=thickness, humidity=humidity, t0=t0, t=t)
+    if np.any(t < t0):
+        raise InputError("t is before t0: both are ages of the concrete, in days")
+    if code == "nbr" and np.any(humidity > 90):
+        raise InputError("NBR 6118's formulas hold up to 90 % humidity: use code='ec2'")
+    return np.minimum(t, 1e30)
+
+
+def _fictitious_thickness(thickness: Floats, humidity: Floats) -> tuple[Floats, Floats]:
+    """In cm, and in m within the range of the polynomials."""
+    fictitious = (1 + np.exp(-7.8 + 0.1 * humidity)) * thickness
+    return fictitious / cm, np.clip(fictitious, 0.05, 1.6)
+
+
+def _ec2_creep(fcm: Floats, h0: Floats, RH: Floats, t0: Floats, t: Floats, alpha: int) -> Floats:
+    strength = np.minimum(35 / fcm, 1.0)
+    climate = (1 + (1 - RH / 100) / (0.1 * np.cbrt(h0)) * strength**0.7) * strength**0.2
+    age = np.maximum(t0 * (9 / (2 + t0**1.2) + 1) ** alpha, 0.5)
+    delay = np.minimum(
+        1.5 * (1 + (0.012 * RH) ** 18) * h0 + 250 * strength**0.5, 1500 * strength**0.5
+    )
+    return climate * 16.8 / np.sqrt(fcm) / (0.1 + age**0.2) * ((t - t0) / (delay + t - t0)) ** 0.3
+
+
+def _ec2_shrinkage(
+    fck: Floats, h0: Floats, RH: Floats, t0: Floats, t: Floats, ds1: int, ds2: float
+) -> Floats:
+    basic = (
+        0.85e-6 * (220 + 110 * ds1) * np.exp(-ds2 * (fck + 8) / 10) * 1.55 * (1 - (RH / 100) ** 3)
+    )
+    size = np.interp(h0, [100, 200, 300, 500], [1.0, 0.85, 0.75, 0.70])
+    autogenous = 2.5e-6 * np.maximum(fck - 10, 0) * -np.expm1(-0.2 * np.sqrt(t))
+    return basic * size * (t - t0) / (t - t0 + 0.04 * h0**1.5) + autogenous

@@ -1,0 +1,32 @@
+import runpy
+from pathlib import Path
+
+from pytest import approx
+
+from tests.concrete.plain_sampling import sampled_beta
+
+MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "house_serviceability.py"))
+
+
+def test_the_report_and_its_five_weakest_checks(tmp_path):
+    report = MODEL["study"]()
+    by_form = report.checks.where(method="form")
+    beams = {name for name, member in MODEL["HOUSE"].members.items() if member.kind == "beam"}
+    assert len(beams) >= 10
+    for mode in ("deflection", "crack_width"):
+        assert {check.details["member"] for check in by_form.where(mode=mode)} == beams
+    verdicts = report.checks.where(headline=True).weakest_first()
+    assert sorted(check.name for check in verdicts) == sorted(check.name for check in by_form)
+
+    for check in verdicts[:5]:
+        row, section = check.details, MODEL["HOUSE"].sections[check.details["member"]]
+        faces = [
+            (b.area, section.axis_distance(b), b.diameter) for b in (section.bottom, section.top)
+        ]
+        pulled, pushed = faces if row["sense"] == "sagging" else faces[::-1]
+        loads = {key: row[key] for key in ("dead", "live", "wind", "span")}
+        expected = sampled_beta(row["mode"], **loads, pulled=pulled, pushed=pushed)
+        assert check.beta == approx(expected, rel=0.02)
+
+    page = report.save(tmp_path).read_text("utf-8")
+    assert all(caption in page for caption in [*report.figures, *report.tables])

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from sfem.arrays import Array
 from sfem.errors import AnalysisError
 from sfem.methods.descent import Point
-from sfem.methods.lines import LineCheck, Verdict
+from sfem.methods.lines import ADVICE, LineCheck, Verdict
 from sfem.methods.probes import reach
 from sfem.methods.problem import Problem
 from sfem.methods.results import FormResult
@@ -17,8 +17,6 @@ from sfem.methods.search import Search
 from sfem.methods.space import Space
 from sfem.methods.system_form import linearise_system
 from sfem.probability.joint import JointModel
-
-ADVICE = "Use reliability(problem), which samples"
 
 
 def form(

@@ -7,6 +7,7 @@ from scipy.special import log_ndtr, ndtr
 
 from sfem.arrays import Array
 from sfem.errors import AnalysisError, InputError
+from sfem.methods.descent import descend
 from sfem.methods.problem import Problem
 from sfem.methods.results import FosmResult
 from sfem.methods.space import Space
@@ -19,8 +20,8 @@ def fosm(
 ) -> FosmResult:
     """beta = mean / sd of the limit state linearised at the means.
 
-    Exact for a linear function of normal variables. It tests the point that it takes for the most
-    likely failure, and warns if that shows pf to be off by a factor 2.
+    Exact for a linear function of normal variables. It warns if the variables' true laws, and one
+    more value of the limit state, show pf to be off by a factor 2.
     """
     with Space(problem, workers, executor, timeout) as space:
         names, pearson = space.joint.names, space.joint.pearson
@@ -40,7 +41,7 @@ def fosm(
             )
         beta, sensitivities = mean / sd, slopes / sd
         factor = _central_safety_factor(space, means, mean, slopes * means < 0)
-        doubts = _doubts(space, means - beta * sds * (pearson @ sensitivities), beta, sd)
+        doubts = _doubts(space, means, slopes / sds, mean, beta)
     shares = sensitivities * (pearson @ sensitivities)
     return FosmResult(
         "fosm",
@@ -85,19 +86,24 @@ def _central_safety_factor(space: Space, means: Array, mean: float, loads: Any) 
     return float(1 - mean * round(power) / slope)
 
 
-def _doubts(space: Space, point: Array, beta: float, sd: float) -> list[str]:
-    """Compare beta with the true distance to the limit state near FOSM's own design point."""
+def _doubts(space: Space, means: Array, gradient: Array, mean: float, beta: float) -> list[str]:
+    """Run FORM on the linearised g, which costs no calls, and correct it by one true value."""
     advice = "FOSM knows only means, standard deviations and slopes: use form or reliability"
-    with np.errstate(all="ignore"):
-        u = space.joint.to_standard(dict(zip(space.joint.names, point, strict=True)))
-    if not np.isfinite(u).all():
-        return [f"FOSM's most likely failure lies outside the variables' range. {advice}"]
-    value = _evaluate(space, point[None])[0]
+
+    def physical(u: Array) -> Array:
+        return np.column_stack(list(space.joint.from_standard(u).values()))
+
+    def linearised(u: Array) -> Array:
+        return mean + (physical(u) - means) @ gradient
+
+    origin = np.zeros((1, space.dimension))
+    point = descend(linearised, origin[0], float(linearised(origin)[0]))
+    if point is None or point.slope is None:
+        return [f"the variables cannot reach the failure that FOSM foresees. {advice}"]
+    value = _evaluate(space, physical(point.u[None]))[0]
     if not np.isfinite(value):
-        return [f"the limit state gives no number at FOSM's most likely failure. {advice}"]
-    better = np.copysign(np.linalg.norm(u), beta) + value / sd
-    if abs(log_ndtr(-better) - log_ndtr(-beta)) < np.log(2):
+        return [f"the limit state gives no number at the failure that FOSM foresees. {advice}"]
+    if abs(log_ndtr(-point.beta - value / point.slope) - log_ndtr(-beta)) < np.log(2):
         return []
-    return [
-        f"pf may be off by more than a factor 2, for the problem is not linear-normal. {advice}"
-    ]
+    cause = "the limit state is not linear or the variables are not normal"
+    return [f"pf may be off by more than a factor 2, for {cause}. {advice}"]

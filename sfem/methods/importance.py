@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sfem.arrays import Array
-from sfem.methods.descent import FARTHEST
+from sfem.methods.descent import FARTHEST, Point
 from sfem.methods.mixture import Mixture, around
 from sfem.methods.monte_carlo import Counter
 from sfem.methods.options import OnError, check_on_error, stopping_rule
@@ -73,7 +73,8 @@ class Finder:
         self._origin_is_safe = self.space(np.zeros((1, self.space.dimension)))[0] > 0
         if self._origin_is_safe and self.space.is_system:
             find_polyhedra(self.space, self._polyhedra, self.seed)
-        if self._origin_is_safe and not self._polyhedra:
+            self.search.points = [Point.rough(p.u) for p in self._polyhedra]
+        if self._origin_is_safe:
             self.search.run()
 
     def follow(self, u: Array, values: Array) -> None:
@@ -83,7 +84,7 @@ class Finder:
 
     @property
     def centres(self) -> Array:
-        found = [p.u for p in self._polyhedra] + [p.u for p in self.search.points]
+        found = [p.u for p in self.search.points] or [p.u for p in self._polyhedra]
         centres = np.array(found).reshape(-1, self.space.dimension)
         return centres[np.linalg.norm(centres, axis=1) < FARTHEST]
 

@@ -16,6 +16,7 @@ from sfem.probability.samplers import standard_normals
 
 # Well short of the factor 2 that must never pass in silence, to leave room for the check's error.
 TOLERATED = 1.6
+ADVICE = "Use reliability(problem), which samples"
 
 _COUNTS = (16, 32, 64, 128, 256)
 

@@ -54,11 +54,11 @@ class Search:
         return values
 
     def run(self) -> None:
-        """Fill `points`. They stay empty if no surface is found, or the origin gives no number."""
+        """Add to `points`. They stay empty if no surface is found, or the origin gives no g."""
         origin = np.zeros(self.space.dimension)
         value = float(self.space(origin[None])[0])
         self.side, self.origin_value = (1.0 if value >= 0 else -1.0), abs(value)
-        if np.isfinite(value):
+        if np.isfinite(value) and not self.points:
             self._start_from(origin, abs(value))
             self._leave_flat_start()
         if self.points:

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 from sfem.arrays import Array
 from sfem.errors import AnalysisError
 from sfem.methods.descent import Point
-from sfem.methods.form import ADVICE, fault_doubts, first_order_result, locate, surface_doubts
-from sfem.methods.lines import LineCheck
+from sfem.methods.form import fault_doubts, first_order_result, locate, surface_doubts
+from sfem.methods.lines import ADVICE, LineCheck
 from sfem.methods.paraboloid import failure_spreads, log_paraboloid, principal_curvatures
 from sfem.methods.polyhedra import Polyhedron, log_probabilities
 from sfem.methods.problem import Problem

@@ -10,7 +10,7 @@ from scipy.special import logsumexp, ndtri_exp
 from sfem.arrays import Array
 from sfem.errors import AnalysisError
 from sfem.methods.descent import FARTHEST, FINE_STEP, Point, Surface, descend
-from sfem.methods.lines import disagree
+from sfem.methods.lines import ADVICE, disagree
 from sfem.methods.mixture import around
 from sfem.methods.polyhedra import Polyhedron, log_probabilities
 from sfem.methods.probes import probes, reach
@@ -18,33 +18,37 @@ from sfem.methods.space import Space
 
 _MOST_POLYHEDRA = 250
 _CHECK_SAMPLES = 256
+_ROUGH = "it fails in a way that no planes fit, as where a part has a jump or a plateau"
 
 
 def linearise_system(space: Space) -> tuple[float, list[Point], list[str]]:
     """The system's beta, its joint design points by their share of pf, and any doubts."""
-    polyhedra = find_polyhedra(space, [], seed=0)
+    polyhedra: list[Polyhedron] = []
+    complete = find_polyhedra(space, polyhedra, seed=0)
     if not polyhedra:
         if space.fault:
             raise space.fault.error("FORM found no design point short of that")
-        raise AnalysisError(
-            "FORM found no design point: no part of the system was seen to fail, so failure may "
-            "be impossible. Use reliability(problem), which samples and gives a bound"
-        )
+        cause = "no part was seen to fail, so failure may be impossible" if complete else _ROUGH
+        raise AnalysisError(f"FORM found no design point for the system: {cause}. {ADVICE}")
     logs = log_probabilities(polyhedra)
     log_pf = min(float(logsumexp(logs)), 0.0)
     points = [_point(polyhedra[k]) for k in np.argsort(-logs, kind="stable")]
     beta = float(-ndtri_exp(log_pf))
     if space.fault and space.fault.distance < beta + 0.01:
         raise space.fault.error("That is as likely as the design point")
-    return beta, points, _doubts(space, polyhedra, float(np.exp(log_pf)))
+    doubts = _doubts(space, polyhedra, float(np.exp(log_pf)))
+    if not complete:
+        doubts.append(f"pf may be too low: {_ROUGH}. {ADVICE}")
+    return beta, points, doubts
 
 
-def find_polyhedra(space: Space, found: list[Polyhedron], seed: int) -> list[Polyhedron]:
+def find_polyhedra(space: Space, found: list[Polyhedron], seed: int) -> bool:
     """Linearise each cut set from the origin, then wherever a probe fails unexplained.
 
     `found` is filled in place, nearest first, so that it outlasts the space's allowance of calls.
+    False if the system was seen to fail in a way that could not be linearised.
     """
-    d = space.dimension
+    d, complete = space.dimension, True
     for cut in space.cut_sets:
         _add(found, _linearise(space, cut, np.zeros(d)))
     for radius in (3.0, 6.0, 10.0):
@@ -59,10 +63,13 @@ def find_polyhedra(space: Space, found: list[Polyhedron], seed: int) -> list[Pol
             row = rows[(short / norm(leads, axis=1))[rows].argmax()]
             open_[row] = False
             cut = min(space.cut_sets, key=lambda cut: parts[row, cut].max())
-            misses += not _add(found, _linearise(space, cut, leads[row]))
+            new = _linearise(space, cut, leads[row])
+            misses += not _add(found, new)
+            if new is None and not any(p.shortfall(leads[row : row + 1]) < 1 for p in found):
+                complete = False
         if found:
             break
-    return found
+    return complete
 
 
 def _add(found: list[Polyhedron], new: Polyhedron | None) -> bool:
@@ -174,5 +181,5 @@ def _doubts(space: Space, polyhedra: list[Polyhedron], pf: float) -> list[str]:
         return []
     return [
         f"FORM gives pf = {pf:.3g} for the system, but a rough sampling gives about {found:.2g}: "
-        "a part is strongly curved or not smooth. Use reliability(problem), which samples"
+        f"a part is strongly curved or not smooth. {ADVICE}"
     ]

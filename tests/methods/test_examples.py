@@ -5,12 +5,12 @@ from numpy.polynomial.hermite_e import hermegauss
 from pytest import approx
 
 from tests.methods.awkward import expectation
-from tests.methods.simple import holds, quiet, strict
+from tests.methods.simple import holds, strict
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-@quiet
+@strict
 def test_reliability_methods_against_quadrature():
     names = runpy.run_path(str(EXAMPLES / "reliability_methods.py"))
     R, D, L = names["variables"].values()

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import sfem
-from tests.methods.simple import BEAM, BEAM_BETA, beam, margin, quiet, standard, strict
+from tests.methods.simple import BEAM, BEAM_BETA, beam, margin, never_fails, quiet, standard, strict
 
 
 @strict
@@ -58,3 +58,19 @@ def test_a_negative_mean_with_a_cov_has_a_positive_sd():
     problem = sfem.Problem({"M": sfem.Normal(mean=-100, cov=0.1)}, lambda x: 130 + x.M)
     assert sfem.fosm(problem).beta == approx(3)
     assert sfem.form(problem).beta == approx(3)
+
+
+@strict
+def test_no_warning_where_two_skewed_tails_offset_each_other():
+    problem = beam(
+        lambda x: x.R - x.S - x.L,
+        R=sfem.Lognormal(mean=324, cov=0.12),
+        S=sfem.Normal(mean=94.5, cov=0.1),
+        L=sfem.Gumbel(mean=70, cov=0.25),
+    )
+    assert sfem.fosm(problem).pf == approx(sfem.sorm(problem).pf, rel=0.1)
+
+
+def test_warns_where_bounded_variables_cannot_fail():
+    with pytest.warns(sfem.ReliabilityWarning, match="cannot reach"):
+        assert sfem.fosm(never_fails()).beta == approx(2 * sqrt(6))

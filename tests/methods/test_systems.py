@@ -116,3 +116,12 @@ def test_parts_must_be_functions(parts):
 def test_a_system_with_too_many_cut_sets_is_sampled_whole():
     pairs = [sfem.series(plane("a", 3), plane("b", 3)) for _ in range(12)]
     assert holds(sfem.reliability(problem(sfem.parallel(*pairs)), seed=1), either(3, 3))
+
+
+def test_a_part_with_no_gradient_is_not_passed_over():
+    variables = NORMALS | {f"z{i}": sfem.Normal(mean=0, sd=1) for i in range(20)}
+    system = sfem.series(lambda x: (4.5 - x.a) / 10, lambda x: np.where(x.b > 4, -1.0, 1.0))
+    stepped = sfem.Problem(variables, system, vectorized=True)
+    with pytest.warns(sfem.ReliabilityWarning, match="jump or a plateau"):
+        sfem.form(stepped)
+    assert holds(sfem.reliability(stepped, seed=1), either(4.5, 4))

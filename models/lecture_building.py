@@ -1,7 +1,6 @@
 """Every beam, column and storey of a three-storey RC lecture building, after Hasyim (2025)."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import ground_motion as gm
@@ -12,7 +11,9 @@ from sfem.units import MPa, kgf, kN, kPa, mm
 # The sizes, strengths and floor loads are the study's. The bars, the plan and the rest are ours.
 section = partial(sfem.RCSection, fc=21 * MPa, fy=390 * MPa)
 ties = partial(Stirrups, fy=240 * MPa)
-D13, D16, D19 = (partial(Bars, diameter=size * mm) for size in (13, 16, 19))
+D13 = partial(Bars, diameter=13 * mm)
+D16 = partial(Bars, diameter=16 * mm)
+D19 = partial(Bars, diameter=19 * mm)
 
 K1 = section(width=0.40, depth=0.40, perimeter=D19(8), stirrups=ties(10 * mm, 150 * mm))
 K2 = section(width=0.30, depth=0.30, perimeter=D16(8), stirrups=ties(10 * mm, 150 * mm))
@@ -30,10 +31,10 @@ BUILDING = sfem.Building(
     beams={"x": B2, "y": B1, "roof": RB},
     tie_beams=SL,
     slabs={
-        "all": Slab(thickness=0.15, dead=84 * kgf, live=195 * kgf),
+        "all": Slab(thickness=0.15, dead=84 * kgf, live=195 * kgf),  # a square metre
         "roof": Slab(thickness=0, dead=0.5 * kPa, live=0.5 * kPa),  # sheeting on trusses
     },
-    walls={"floor 0": 7.5 * kN, "floors 1-2, edge": 6 * kN},
+    walls={"floor 0": 7.5 * kN, "floors 1-2, edge": 6 * kN},  # a metre of beam
 )
 OURS = (
     "The study gives no plan, bars, walls, roof or cover: those here are ours, as are the columns' "
@@ -45,7 +46,7 @@ def study(
     samples: int = 500,
     seed: int = 1,
     engine: str = "opensees",
-    record: Path | None = None,
+    record: gm.Record | None = None,
     spectrum: str = "clough-penzien",
     damping: float = 0.05,
     limit: float = 0.01,
@@ -54,7 +55,7 @@ def study(
     sd: str = "mean",  # the study has "nominal"
     **running: Any,
 ) -> sfem.Report:
-    fit = gm.fit(gm.read(record) if record else gm.el_centro(), spectrum, damping=damping)
+    fit = gm.fit(record or gm.el_centro(), spectrum, damping=damping)
     found = concrete.check_building(
         BUILDING,
         target=target,
@@ -68,35 +69,36 @@ def study(
         limit=limit,
         **running,
     )
-    checks, modes = found.checks, found.analysis.modes
+    omegas = {f"omega_{k + 1}": omega for k, omega in enumerate(found.analysis.modes.omega[:3])}
+    return sfem.Report(
+        "Lecture building: beams, columns and storeys",
+        found.checks,
+        run=found.run,
+        nominal=omegas,
+        units=dict.fromkeys(omegas, "rad/s"),
+        figures=figures(found, fit),
+        tables={"beta by floor and zone": concrete.beta_ranges(BUILDING, found.checks)},
+        notes=[*found.notes, OURS],
+        warnings=found.warnings,
+    )
+
+
+def figures(found: Any, fit: gm.Fit) -> dict[str, Any]:
     loaded = found.analysis.combine({"dead": 1, "live": 1})
+    periods = found.analysis.modes.period
 
     def bars(**wanted: Any) -> Any:
-        return lambda: report.plot_betas(checks.where(**wanted))
+        return lambda: report.plot_betas(found.checks.where(**wanted))
 
-    figures = {
-        "The least beta of each member": lambda: report.plot_building(BUILDING, checks),
+    return {
+        "The least beta of each member": lambda: report.plot_building(BUILDING, found.checks),
+        "Storey drift": lambda: report.plot_drift(found),
+        "The spectrum against the record": lambda: report.plot_fit_quality(fit, period=periods[0]),
+        "Dead and live load across": lambda: report.plot_forces(BUILDING, loaded, line="C"),
+        "Dead and live load along": lambda: report.plot_forces(BUILDING, loaded, line="2"),
         "Beams in flexure": bars(mode="flexure", headline=True),
         "Beams in flexure by FOSM, the study's method": bars(mode="flexure", method="fosm"),
         "Beams in shear": bars(mode="shear", headline=True),
         "Beams in shear by FOSM": bars(mode="shear", method="fosm"),
         "Columns": bars(mode="axial_flexure", headline=True),
-        "Dead and live load across": lambda: report.plot_forces(BUILDING, loaded, line="C"),
-        "Dead and live load along": lambda: report.plot_forces(BUILDING, loaded, line="2"),
-        "Storey drift": lambda: report.plot_drift(found),
-        "How well the spectrum serves the building": lambda: report.plot_fit_quality(
-            fit, period=modes.period[0]
-        ),
     }
-    omegas = {f"omega_{k + 1}": omega for k, omega in enumerate(modes.omega[:3])}
-    return sfem.Report(
-        "Lecture building: beams, columns and storeys",
-        checks,
-        run=found.run,
-        nominal=omegas,
-        units=dict.fromkeys(omegas, "rad/s"),
-        figures=figures,
-        tables={"beta by floor and zone": concrete.beta_ranges(BUILDING, checks)},
-        notes=[*found.notes, OURS],
-        warnings=found.warnings,
-    )

@@ -47,7 +47,8 @@ def column_checks(
     checks = []
     for pair in np.arange(len(fosm)).reshape(-1, 2):
         by_fosm, end = pair[fosm[pair].argmin()], pair[least[pair].argmin()]
-        sampled, lost = doubtful[end] and least[end] < target + _NEAR, np.isnan(form[end])
+        lost = np.isnan(form[end])
+        sampled = doubtful[end] and least[end] < target + _NEAR and (lost or form[end] > 0)
         decides = bool(lost and not sampled)
         checks.append(ends.row(by_fosm, "fosm", fosm[by_fosm], decides, (_FOSM_DECIDES,) * decides))
         if not lost:
@@ -92,7 +93,7 @@ class _Ends:
             with warnings.catch_warnings():  # it names ends by index, and each is seen to
                 warnings.simplefilter("ignore", ReliabilityWarning)
                 result = form_each(*self._problem(wanted))
-            beta[wanted], doubtful[wanted] = result.beta, result.doubtful.ravel()
+            beta[wanted], doubtful[wanted] = result.beta, result.doubtful
         return beta, doubtful
 
     def sampled(self, end: int, seed: int) -> Check:

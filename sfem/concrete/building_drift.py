@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ground_motion.fitted import Fit
-from sfem.checks import Checks
+from sfem.checks import Check, Checks
 from sfem.dynamics.checks import drift_checks
 from sfem.dynamics.modal import ModalResponse, modal_response
 from sfem.dynamics.moments import response_moments
@@ -100,10 +101,17 @@ def storey_checks(
     for (label, way), system in systems.items():
         name = f"storey {label} drift in {way}"
         checks += drift_checks(name, system, ground.psd, storey=label, direction=way, **options)
-    name = "drift of any storey"
-    return checks + drift_checks(
-        name, responses, ground.psd, storey="any", direction="any", **options
-    )
+    options |= {"storey": "any", "direction": "any"}
+    whole = drift_checks("drift of any storey", responses, ground.psd, **options)
+    return checks + (_no_safer_than(check, checks.where(method=check.method)) for check in whole)
+
+
+def _no_safer_than(system: Check, parts: Checks) -> Check:
+    """Sampling error can put a series system's pf under that of its weakest part, its bound."""
+    weakest = min(parts, key=lambda part: part.beta)
+    if system.beta <= weakest.beta:
+        return system
+    return replace(system, beta=weakest.beta, pf=weakest.pf, interval=weakest.interval)
 
 
 def drift_profile(

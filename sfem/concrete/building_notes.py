@@ -46,8 +46,8 @@ def fosm_doubts(checks: Checks) -> list[str]:
         return []
     worst = min(split, key=lambda check: check.beta)
     return [
-        f"{len(split)} member checks meet the target by FORM but not by FOSM (the least is "
-        f"{worst.name}, {worst.beta:.2f}): they pass only if resistances are lognormal, as assumed"
+        f"FORM meets the target and FOSM does not in {len(split)} of the checks (the least is "
+        f"{worst.name}, {worst.beta:.2f}): those rest on the resistance being lognormal"
     ]
 
 

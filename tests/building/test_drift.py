@@ -79,5 +79,5 @@ def test_the_defaults_are_el_centro_one_per_cent_and_a_target_of_1_75(defaults):
 
 def test_the_building_lies_within_the_bounds_of_a_series_system(defaults):
     first, second, either = defaults.checks.where(method="sampling")
-    assert max(first.interval[0], second.interval[0]) < either.pf
+    assert max(first.pf, second.pf) <= either.pf
     assert either.pf < first.interval[1] + second.interval[1]

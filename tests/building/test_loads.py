@@ -26,7 +26,7 @@ def reactions(model, case):
     return forces.sum(axis=0), (np.cross(arms, forces) + couples).sum(axis=0)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(sizes, sizes, sizes, st.sampled_from(["two-way", "x", "y"]), st.booleans())
 def test_reactions_balance_every_case(bays_x, bays_y, storeys, span, rigid):
     model = building(

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 import sfem
 from sfem import concrete
+from sfem.frames.scatter import SECTION
 from sfem.units import g
 from tests.building.buildings import BEAM, COLUMN, FIXED, SLAB, building, plane
 
@@ -24,8 +25,10 @@ VN = 5e6 / 6 * 0.3 * D + 2 * np.pi * 0.01**2 / 4 * 400e6 * D / 0.15
 DEAD, LIVE = 2400 * g * (0.15 + 0.15 * 4) + 4e3, 12e3  # N/m on a plane frame's beam
 
 
-def portal(span=6.0, **changes):
-    return plane(bays_x=[span], storeys=[3.0], **changes)
+def portal(span=6.0, scatter=(), **changes):
+    """Its sections are not random unless asked, which spares the columns a long search."""
+    steady = dict.fromkeys(SECTION, 1.0) | dict(scatter)
+    return plane(bays_x=[span], storeys=[3.0], scatter=steady, **changes)
 
 
 def lognormal_beta(ratio, *laws):
@@ -91,6 +94,22 @@ def test_columns_on_nominal_forces_agree_with_whole_sampled_buildings():
         assert form.beta == approx(count.beta, abs=0.15)
 
 
+def test_sampling_decides_a_column_whose_form_search_is_lost(monkeypatch):
+    laws = sfem.Lognormal(mean=1, cov=0.1), sfem.Lognormal(mean=1, cov=0.3)
+    slab, scatter = sfem.Slab(thickness=0, live=20e3), {"column_model": laws[0], "live": laws[1]}
+    model = portal(density=0, slabs=slab, scatter=FIXED | scatter)
+
+    def lost(*problem):
+        result = sfem.form_each(*problem)
+        return replace(result, beta=result.beta * np.nan, doubtful=result.converged)
+
+    monkeypatch.setattr("sfem.concrete.building_columns.form_each", lost)
+    fosm, sampled = concrete.check_building(model, **MEMBERS).checks.where(member="S1 A")
+    exact = lognormal_beta(1 / fosm.details["utilisation"], *laws)
+    assert (fosm.headline, sampled.headline) == (False, True)
+    assert sampled.interval[0] < ndtr(-exact) < sampled.interval[1]
+
+
 def test_coupled_beams_match_the_lognormal_closed_form():
     laws = sfem.Lognormal(mean=1, cov=0.15), sfem.Lognormal(mean=1, cov=0.3)
     scatter = FIXED | {"flexure_model": laws[0], "shear_model": laws[0], "live": laws[1]}
@@ -145,7 +164,7 @@ def test_a_run_overrules_a_nominal_check_that_cannot_see_weak_steel():
     [deciding] = found.checks.where(mode="flexure", headline=True)
     assert form.passes
     assert (deciding.method, deciding.passes) == ("monte_carlo", False)
-    assert any("scatter of As is harsher" in text for text in found.warnings)
+    assert any("scatter of As, fc, fy is harsher" in text for text in found.warnings)
 
 
 def test_failed_samples_count_as_failures():
@@ -174,7 +193,7 @@ def test_what_is_left_out_is_said():
     said = " ".join(found.warnings)
     assert "no check includes them" in said
     assert "as Gumbel and not Lognormal" in said
-    assert "meet the target by FORM but not by FOSM" in said
+    assert "FORM meets the target and FOSM does not" in said
     assert "Not checked" in repr(found)
 
 

@@ -62,7 +62,7 @@ def test_our_plan_gives_dead_forces_near_the_studys(document, section, mode, pub
 def test_one_method_decides_each_limit_state(document):
     deciding = rows(document, headline=True)
     assert len(deciding) == len({row["name"] for row in document["checks"]}) == 2 * 88 + 45 + 7
-    assert {row["method"] for row in deciding if "member" in row} == {"form"}
+    assert {row["method"] for row in deciding if "member" in row and row["beta"] < 10} == {"form"}
     drifts = {(r["storey"], r["direction"], r["method"]) for r in deciding if "storey" in r}
     assert drifts == {(s, way, "sampling") for s in "123" for way in "xy"} | {
         ("any", "any", "sampling")

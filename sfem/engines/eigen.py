@@ -77,19 +77,24 @@ def _lanczos(apply: Operator, size: int, count: int, width: int = 2) -> tuple[Ar
         basis[:, start:known] = block
         projected[:, start:known, :known] = image @ basis[:, :known].mT
         block = image - projected[:, start:known, :known] @ basis[:, :known]
+        matrices = projected[:, :known, :known]
         # The first sample is a cheap sign of when all are worth testing.
-        for samples in (slice(1), slice(None)) if known >= 3 * count else ():
-            values, weights = _largest(projected[samples, :known, :known], count)
-            residual = np.linalg.norm(weights[:, start:].mT @ block[samples], axis=2)
-            if known < size and (residual > 1e-10 * values + 1e-14 * values[:, :1]).any():
-                break
-            if samples.stop is None:
-                if (
-                    width < count
-                    and (values[:, width - 1 :] > EQUAL * values[:, : 1 - width]).any()
-                ):
-                    return _lanczos(apply, size, count, min(2 * width, count))
-                return values.T, (weights.mT @ basis[:, :known]).T
+        hopeful = known >= 3 * count and _converged(matrices[:1], block[:1], count)
+        if hopeful and (found := _converged(matrices, block, count)):
+            break
+    values, weights = found
+    if width < count and (values[:, width - 1 :] > EQUAL * values[:, : 1 - width]).any():
+        return _lanczos(apply, size, count, min(2 * width, count))
+    return values.T, (weights.mT @ basis[:, :known]).T
+
+
+def _converged(projected: Array, remainder: Array, count: int) -> tuple[Array, Array] | None:
+    """The Ritz values and weights, if the last block's `remainder` leaves them a small residual."""
+    values, weights = _largest(projected, count)
+    residual = np.linalg.norm(weights[:, -remainder.shape[1] :].mT @ remainder, axis=2)
+    is_whole = projected.shape[1] == remainder.shape[2]
+    is_small = residual <= 1e-9 * values + 1e-14 * values[:, :1]
+    return (values, weights) if is_whole or is_small.all() else None
 
 
 def _orthonormal(rows: Array, basis: Array) -> Array:

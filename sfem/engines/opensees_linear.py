@@ -60,24 +60,19 @@ def _solve(layout: Layout, modes: int, mass: Sparse | None, expected: Array | No
     heavy = np.flatnonzero(free)[np.unique(mass.pattern.rows) if mass else []]
     with session() as ops:
         for sample in range(layout.n):
-            _start(
-                ops,
-                layout,
-                sample,
-                of_sample(loads, sample),
-                heavy[: None if expected is None else 0],
-            )
-            for case in range(len(loads)):
+            cases = of_sample(loads, sample)
+            _start(ops, layout, sample, cases, heavy if expected is None else heavy[:0])
+            for case in range(len(cases)):
                 solution.displacements[:, :, case, sample] = _displacements(ops, layout, case)
                 solution.forces[:, :, case, sample] = _forces(ops, layout, sample)
-            if not modes:
-                continue
-            found = None if expected is None else _arpack(ops, layout, modes, expected[:, sample])
-            if found is None:
-                if expected is not None:
-                    _start(ops, layout, sample, of_sample(loads, sample), heavy)
-                found = _condensed(ops, layout, sample, heavy, modes)
-            solution.omega[:, sample], solution.shapes[..., sample] = found
+            found = None
+            if expected is not None:
+                found = _arpack(ops, layout, modes, expected[:, sample])
+                if found is None:
+                    _start(ops, layout, sample, cases, heavy)
+            if modes:
+                found = found or _condensed(ops, layout, sample, heavy, modes)
+                solution.omega[:, sample], solution.shapes[..., sample] = found
         ops.wipe()
     return solution
 

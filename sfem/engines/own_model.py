@@ -135,7 +135,7 @@ def _refuse_chains(ops: Any) -> None:
     for tag in set(ops.getConstrainedNodes()) & set(ops.getRetainedNodes()):
         if set(ops.getConstrainedDOFs(tag)) & set(ops.getRetainedDOFs(tag)):
             raise InputError(
-                f"node {tag} follows one constraint and leads another, which OpenSees solves "
+                f"node {tag} follows one constraint and leads another, which OpenSees can solve "
                 "wrongly: tie its followers directly to its own retained node"
             )
 

@@ -92,7 +92,7 @@ def _links(
 
 
 def _claim(taken: dict[int, str], floor: list[int], names: list[Name]) -> None:
-    """OpenSees solves a chain of constraints wrongly, so a node may be in only one."""
+    """OpenSees can solve a chain of constraints wrongly, so a node may be in only one."""
     owner = f"the rigid floor at {names[floor[0]]}"
     for node in floor:
         if node in taken:

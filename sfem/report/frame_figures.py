@@ -64,7 +64,7 @@ def plot_modes(modes: Modes) -> Figure:
         moved = _deflections(layout, modes._displacements[:, :, k, 0], stations)
         _draw(axes, lines, colors=FAINT, linewidths=0.8)
         _draw(axes, straight + moved * reach / np.abs(moved).max(), colors=BLUE, linewidths=1.1)
-        _fit(axes, points, margin=1.1 * reach, zoom=1.2)
+        _fit(axes, points, margin=1.1 * reach, zoom=1.1)
         axes.set_axis_off()
         axes.set_title(f"Mode {k + 1}: {periods[k]:#.3g} s\n{_shares(modes, k)}", fontsize=10)
     return figure
@@ -117,7 +117,7 @@ def _draw(axes: Any, lines: Array, **style: Any) -> None:
     from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
 
     kind = Line3DCollection if axes.name == "3d" else LineCollection
-    axes.add_collection(kind(list(lines), **style), autolim=False)
+    axes.add_collection(kind(list(lines), clip_on=False, **style), autolim=False)
 
 
 def _fit(axes: Any, points: Array, margin: float = 0.0, zoom: float = 0.95) -> None:

@@ -33,6 +33,11 @@ def everything(result, frame):
 @pytest.mark.parametrize("seed", range(12))
 def test_engines_agree(seed, dimension):
     frame = random_frame(seed, dimension, samples=3 if seed % 3 else None)
+    if seed % 2:  # supports on nodes that lead or follow others
+        frame.support("tip", "ux", "uy")
+        for centre, followers in frame._floors:
+            frame.support(followers[-1], DOFS[dimension][dimension - 1])
+            frame.support(centre, "ux")
     ours, theirs = (analyse(frame, modes=1 + seed % 5, engine=e) for e in reversed(ENGINES))
     assert_alike(ours.modes.omega, theirs.modes.omega)
     assert_alike(ours.modes.participation("x"), theirs.modes.participation("x"))

@@ -111,6 +111,32 @@ def test_a_loaded_model_keeps_its_state():
         modes.participation("y")
 
 
+def test_a_yielded_model_gives_its_tangent_modes_and_remembers_its_history():
+    """A bilinear spring pulled to 2 has force 1.1 and slope 0.1; unloaded, it stays at 0.9."""
+    ops.wipe()
+    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.uniaxialMaterial("Steel01", 1, 1.0, 1.0, 0.1)
+    ops.node(0, 0.0)
+    ops.node(1, 0.0, "-mass", 0.1)
+    ops.fix(0, 1)
+    ops.element("zeroLength", 1, 0, 1, "-mat", 1, "-dir", 1)
+    ops.timeSeries("Linear", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(1, 1.1)
+
+    def step(change):
+        ops.test("NormDispIncr", 1e-12, 500)
+        ops.algorithm("ModifiedNewton", "-initial")
+        ops.integrator("LoadControl", change)
+        ops.analysis("Static", "-noWarnings")
+        assert ops.analyze(1) == 0
+
+    step(1.0)
+    assert ops.read_modes(1).omega == approx([1])
+    step(-1.0)
+    assert ops.nodeDisp(1, 1) == approx(0.9)
+
+
 def chained():
     shear_building(3)
     ops.equalDOF(1, 2, 1)

@@ -62,7 +62,9 @@ def force_table(forces: Any, needs: Sequence[str] = ("moment", "shear")) -> pd.D
             raise InputError(f"member {row['member']!r}, case {row['case']!r} has no valid {name}")
     if table["station"].dtype.kind == "f":
         table["station"] = table["station"].round(6)
-    return table.astype({"member": str, "case": str})
+    texts = {name: optional[name] for name in ("label", "kind", "case_type", "step")}
+    table = table.astype(dict.fromkeys(texts, object)).fillna(texts)
+    return table.astype(dict.fromkeys(["member", "case", *texts], str))
 
 
 def match_cases(

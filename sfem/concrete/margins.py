@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,10 @@ import numpy as np
 from sfem import catalogue
 from sfem.arrays import Array
 from sfem.concrete.arguments import choose
-from sfem.errors import AnalysisError, InputError
+from sfem.errors import InputError, ReliabilityWarning
+from sfem.methods.form import form
 from sfem.methods.form_each import form_each
+from sfem.methods.problem import Problem
 from sfem.probability.base import Distribution
 
 _PUBLISHED = {
@@ -61,17 +65,27 @@ def form_beta(laws: list[Distribution], terms: Array) -> Array:
     beta[extremes.min(axis=2).sum(axis=0) >= 0] = np.inf
     if (open_ := np.isnan(beta)).any():
         scaled = terms[:, open_] / np.abs(terms[:, open_]).sum(axis=0)
-        variables = dict(zip("RDLrdl", [*laws, *scaled], strict=True))
-        result = form_each(variables, _margin)
-        if not result.converged.all():
-            R, D, L = terms[:, open_][:, ~result.converged][:, 0]
-            raise AnalysisError(
-                f"FORM did not converge for a resistance of {R:g} against dead {D:g} and live "
-                f"{L:g}: use method='fosm'",
-                result,
-            )
-        beta[open_] = result.beta
+        with unissued_warnings():  # they speak of rows by index, and are answered below
+            result = form_each(_variables(laws, scaled), _margin)
+        found = result.beta.copy()
+        # Past beta = 8, a doubt about a factor in pf moves beta by under 1 %.
+        for k in np.flatnonzero(result.doubtful & ~(np.abs(found) > 8)):
+            problem = Problem(_variables(laws, scaled[:, k]), _margin, vectorized=True)
+            found[k] = form(problem).beta
+        beta[open_] = found
     return beta
+
+
+@contextmanager
+def unissued_warnings() -> Iterator[None]:
+    """Keep a method's doubts on its result alone, for a caller that looks into them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReliabilityWarning)
+        yield
+
+
+def _variables(laws: list[Distribution], terms: Array) -> dict[str, Any]:
+    return dict(zip("RDLrdl", [*laws, *terms], strict=True))
 
 
 def _margin(x: Any) -> Array:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,10 +13,11 @@ from sfem.concrete.arguments import choose, require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
 from sfem.concrete.branches import FACTORS, Branches, load_factors
 from sfem.concrete.cases import force_table, match_cases, side_by_side
+from sfem.concrete.margins import unissued_warnings
 from sfem.concrete.resistance import tension_bars
 from sfem.concrete.zones import LOADS, Zone, zones
 from sfem.diagnostics import warn
-from sfem.errors import AnalysisError, InputError, ReliabilityWarning
+from sfem.errors import AnalysisError, InputError
 from sfem.frames.rc_section import RCSection
 from sfem.methods.form import form
 from sfem.methods.importance import importance_sampling
@@ -134,8 +134,7 @@ def _check(
 
 def _first_answer(problem: Problem, n: int, seed: int) -> Result:
     """FORM; or a sampled bound where it finds no failure, as under next to no moment."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReliabilityWarning)  # they stay on the result
+    with unissued_warnings():
         try:
             return form(problem)
         except AnalysisError:

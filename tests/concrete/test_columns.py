@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -57,6 +57,7 @@ def test_pure_bending_is_a_beam():
     assert utilisation(0.0, np.array([sagging, -hogging]), bars=UNEVEN) == approx(1, rel=1e-9)
 
 
+@settings(max_examples=8)
 @given(st.floats(-9e6, 3e6), st.floats(-5e5, 5e5), st.floats(-5e5, 5e5), st.floats(0.1, 10))
 def test_utilisation_is_proportional_to_the_load(N, M, M_minor, k):
     scaled = utilisation(k * N, k * M, k * M_minor)

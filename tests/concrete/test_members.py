@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from sfem.concrete import check_beams
+from sfem.concrete.margins import factors, form_beta
 from sfem.errors import InputError, ReliabilityWarning
 from sfem.frames.rc_section import Bars, Stirrups
 from tests.concrete.beams import SECTION, SHEAR, cornell, singly
@@ -70,6 +71,13 @@ def test_sd_on_the_nominal_value_and_other_statistics():
 def test_form_equals_an_optimiser(dead, live):
     found = one(table(dead=[dead], live=[live]), method="form")
     assert found.beta == approx(nearest_failure(*behind(found)), rel=1e-4)
+
+
+def test_form_holds_where_the_surface_is_most_curved():
+    laws = factors(None, None, "mean")
+    terms = [220584.0, -2269.4, 32661.5]
+    found = form_beta([laws[name] for name in ("flexure", "dead", "live")], np.array([terms]).T)
+    assert found == approx([nearest_failure(*terms)], rel=1e-4)
 
 
 def test_one_row_for_each_member_mode_and_method_and_form_decides():
@@ -140,6 +148,11 @@ def test_both_sides_of_a_point_load_are_checked():
         station=2.0
     )
     assert behind(one(forces, mode="shear"))[1:] == [50e3, 8e3]
+
+
+def test_blank_optional_cells_change_nothing():
+    forces = table(dead=[50], live=[5])
+    assert one(forces.assign(label=np.nan, kind=None, step=np.nan, case_type=None)) == one(forces)
 
 
 def test_unused_cases_are_reported_on_every_check():

@@ -8,8 +8,8 @@ from tests.concrete.plain_sampling import sampled_beta
 MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "house_serviceability.py"))
 
 
-def test_the_report_and_its_five_weakest_checks(tmp_path):
-    report = MODEL["study"]()
+def test_the_report_and_its_five_weakest_checks():
+    report = MODEL["study"](target=0.5)  # so that only the five weakest are sampled
     by_form = report.checks.where(method="form")
     beams = {name for name, member in MODEL["HOUSE"].members.items() if member.kind == "beam"}
     assert len(beams) >= 10
@@ -28,5 +28,6 @@ def test_the_report_and_its_five_weakest_checks(tmp_path):
         expected = sampled_beta(row["mode"], **loads, pulled=pulled, pushed=pushed)
         assert check.beta == approx(expected, rel=0.02)
 
-    page = report.save(tmp_path).read_text("utf-8")
-    assert all(caption in page for caption in [*report.figures, *report.tables])
+    assert all(draw().axes for draw in report.figures.values())
+    least = min(table["least"].min() for table in report.tables.values())
+    assert least == verdicts[0].beta

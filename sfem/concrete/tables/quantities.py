@@ -58,6 +58,7 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?")
 
 
+_PLAIN = {mark: re.compile(rf"-?\d+(?:[{mark}]\d+)?") for mark in ".,"}  # the quick, common case
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
@@ -65,6 +66,8 @@ def number(cell: Any, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
     if not isinstance(cell, str):
         return float(cell)
+    if _PLAIN[mark].fullmatch(cell):
+        return float(cell.replace(",", "."))
     cell = unicodedata.normalize("NFKC", cell) if re.search("[\uff00-\uff19]", cell) else cell
     if cell.startswith("(") and cell.endswith(")"):  # an accountant's minus
         cell = "-" + cell[1:-1]
@@ -79,9 +82,12 @@ def is_number(cell: Any) -> bool:
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that the cells prove: "1,5" proves the comma, but "1,500" nothing."""
-    marks = set()
-    for cell in {cell for cell in cells if isinstance(cell, str)}:
-        fitting = [mark for mark in _NUMBER if number(cell, mark) is not None]
-        if len(fitting) == 1 and fitting[0] in cell:
-            marks.add(fitting[0])
-    return marks
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    return {
+        mark
+        for mark, other in ((".", ","), (",", "."))
+        if any(
+            mark in text and number(text, mark) is not None and number(text, other) is None
+            for text in texts
+        )
+    }

@@ -51,7 +51,7 @@ def _obspy() -> Any:
     try:
         import obspy
     except ImportError:
-        raise RecordError('miniSEED and SAC need ObsPy: pip install "sfem[obspy]"') from None
+        raise RecordError("miniSEED and SAC need ObsPy: pip install obspy") from None
     return obspy
 
 

@@ -96,6 +96,7 @@ def members(
         )
     # The report lists the checks' own warnings itself.
     own = tuple({doubt for check in checks for doubt in check.warnings})
+    others = {"method": method, "skip": skip, "units": units, "decimal": decimal}
     report = Report(
         f"Beams of {forces.name}",
         checks,
@@ -112,7 +113,8 @@ def members(
         ],
         warnings=[message for message in warnings if not message.endswith(own)],
         variables=factors(**statistics),
-        settings={"forces": forces.name, "sections": sections.name, **options},
+        settings={"forces": forces.name, "sections": sections.name}
+        | {name: value for name, value in (options | others).items() if value not in (None, {})},
     )
     deliver(report, out, as_json)
 

@@ -117,5 +117,5 @@ def test_seismic_refusals_name_their_cause(saved):
 
 def test_without_obspy_the_extra_is_named(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "obspy", None)
-    with pytest.raises(gm.RecordError, match=r"sfem\[obspy\]"):
+    with pytest.raises(gm.RecordError, match="pip install obspy"):
         gm.read(saved(b"000001D " + bytes(504)))

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark validation
 
 run: $(VENV)/.installed
 	$(BIN)/sfem run portal_frame
@@ -18,6 +18,9 @@ lint: $(VENV)/.installed-lint
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m benchmarks
+
+validation: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.validation
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .

@@ -24,12 +24,12 @@ CLOSING = """
 | Part | Against |
 |---|---|
 | Modes of a plane frame | Bathe & Wilson (1972), to the digits published |
-| Modes and SRSS, CQC and absolute sums of an eccentric 3D frame | SAP2000 verification example 1-024 |
+| Modes and modal combinations of an eccentric 3D frame | SAP2000 verification example 1-024 |
 | Elastic and yielding oscillators under El Centro | Chopra, *Dynamics of Structures* |
 | Pushover of an RC portal | The OpenSees primer; a regression case, not an independent solution |
 | Response moments | Lyapunov's equation, to 1e-6 |
 | First passage by sampling | Plain time-history Monte Carlo |
-| Reliability methods | 26 benchmark problems, mostly of TNO's repository, and others with closed forms |
+| Reliability methods | 26 benchmark problems, mostly TNO's, and others with closed forms |
 | Eurocode 2 formulas | structuralcodes, to 1e-9 |
 
 Tests that need other people's data or tables skip where those are absent.

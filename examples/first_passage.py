@@ -13,5 +13,5 @@ psd = gm.CloughPenzien(omega_g=18.5, zeta_g=0.43, S0=0.00282)
 
 print(f"rms drift: {dynamics.response_moments(drift, psd).rms / mm:.2f} mm")
 for method in ("sampling", "poisson", "vanmarcke"):
-    result = dynamics.passage_probability(drift, psd, 40 * mm, 10, method=method, cov=0.01, seed=1)
+    result = dynamics.first_passage(drift, psd, 40 * mm, 10, method=method, cov=0.01, seed=1)
     print(f"{method}: pf = {result.pf:.2e}, beta = {result.beta:.2f}")

@@ -90,7 +90,7 @@ def members(
         checks = check_beams(
             read_forces(forces, units=units, decimal=decimal),
             read_sections(sections, decimal=decimal),
-            method=method or ("fosm", "form"),
+            methods=method or ("fosm", "form"),
             skip=skip or (),
             **options,
         )

@@ -30,7 +30,7 @@ def check_beams(
     sections: Mapping[str, RCSection],
     *,
     target: float = 3.75,
-    method: str | Sequence[str] = ("fosm", "form"),
+    methods: str | Sequence[str] = ("fosm", "form"),
     code: str = "aci",
     formula: str = "strain",
     dead: str | Sequence[str] = "dead",
@@ -49,7 +49,7 @@ def check_beams(
     `bias` and `cov` change the published statistics of "flexure", "shear", "dead" and "live".
     `sd` says whether a COV multiplies the "mean" or, as in Hasyim (2025), the "nominal" value.
     """
-    methods = _methods(method)
+    methods = _methods(methods)
     choose("formula", formula, ("strain", "yielded"))
     require(target=target)
     laws = factors(bias, cov, sd)
@@ -78,8 +78,8 @@ def check_beams(
     return checks
 
 
-def _methods(method: str | Sequence[str]) -> list[str]:
-    methods = list(method) if isinstance(method, list | tuple) and method else [method]
+def _methods(given: str | Sequence[str]) -> list[str]:
+    methods = list(given) if isinstance(given, list | tuple) and given else [given]
     for name in methods:
         choose("method", name, _METHODS)
     return list(dict.fromkeys(map(str, methods)))

@@ -7,8 +7,8 @@ from sfem.dynamics.estimate import Passage
 from sfem.dynamics.linearised import form_checks
 from sfem.dynamics.modal import ModalResponse, modal_response
 from sfem.dynamics.moments import response_moments, response_psd
-from sfem.dynamics.passage import passage_probability
-from sfem.dynamics.peaks import Peak, first_passage
+from sfem.dynamics.passage import first_passage
+from sfem.dynamics.peaks import Peak
 from sfem.dynamics.transient import transient_rms
 
 __all__ = [
@@ -21,7 +21,6 @@ __all__ = [
     "form_checks",
     "from_columns",
     "modal_response",
-    "passage_probability",
     "response_moments",
     "response_psd",
     "to_columns",

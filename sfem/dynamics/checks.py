@@ -39,7 +39,7 @@ def drift_checks(
 
     The first method, with two barriers, is the headline. One barrier is only for comparison with
     published studies: `barriers=(2, 1)` adds it for "poisson" and uses it for "equivalent_extreme".
-    `details` go into every row. The other options are those of `passage_probability`.
+    `details` go into every row. The other options are those of `first_passage`.
     """
     limits, durations = cases(limit, duration)
     if numbers("target", target).ndim:

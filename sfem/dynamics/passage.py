@@ -30,7 +30,7 @@ METHODS = ("sampling", *FORMULAS, "equivalent_extreme")
 Responses: TypeAlias = ModalResponse | Mapping[str, ModalResponse]
 
 
-def passage_probability(
+def first_passage(
     responses: Responses,
     psd: Any,
     barrier: Floats,
@@ -52,7 +52,7 @@ def passage_probability(
     `at_rest`, as it always does under an `envelope`.
 
     "sampling" draws at most `n` histories to reach `cov`; the formulas are those of
-    `first_passage`, and "equivalent_extreme". A failed sample raises, unless `on_error` is
+    `Peak`, and "equivalent_extreme". A failed sample raises, unless `on_error` is
     "failure" (it counts as one) or "bounds" (the interval also spans its being safe).
     """
     shaking = Shaking.of(responses, psd, envelope, at_rest, on_error)

@@ -14,28 +14,12 @@ from sfem.errors import InputError
 FORMULAS = ("poisson", "vanmarcke", "davenport")
 
 
-def first_passage(
-    moments: Moments,
-    barrier: Floats,
-    duration: Floats,
-    *,
-    method: str = "poisson",
-    barriers: int = 2,
-) -> Floats:
-    """The probability that the response passes `barrier` within `duration` [s]. Broadcasts.
-
-    `method` is "poisson" (Rice's crossings taken as independent), "vanmarcke" (crossings in
-    clumps) or "davenport" (Poisson's Gumbel asymptote). Two `barriers` stand at +- `barrier`.
-    """
-    peak = Peak(moments, duration, method=method, barriers=barriers)
-    return -np.expm1(-np.exp(peak._log_hazard(positive("barrier", barrier))))
-
-
 @dataclass(frozen=True, eq=False)
 class Peak:
     """The distribution of the largest response within `duration` [s], for each set of moments.
 
-    `method` and `barriers` are those of `first_passage`, which is one minus `cdf`.
+    `method` is "poisson" (Rice's crossings taken as independent), "vanmarcke" (crossings in
+    clumps) or "davenport" (Poisson's Gumbel asymptote). Two `barriers` count both signs.
     """
 
     moments: Moments
@@ -57,6 +41,10 @@ class Peak:
                 "Davenport's formula needs more than one zero crossing in the duration: "
                 "give a longer one, or use another method"
             )
+
+    def exceedance(self, barrier: Floats) -> Floats:
+        """The probability that the peak passes `barrier`: 1 - cdf, with its digits in the tail."""
+        return -np.expm1(-np.exp(self._log_hazard(positive("barrier", barrier))))
 
     def cdf(self, level: Floats) -> Floats:
         """The probability that the peak stays at or under `level`."""

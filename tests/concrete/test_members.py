@@ -30,7 +30,7 @@ def table(member="B1", shear=None, **cases):
 
 
 def one(forces, section=SECTION, mode="flexure", method="fosm", **options):
-    (check,) = check_beams(forces, {"B1": section}, method=method, **options).where(mode=mode)
+    (check,) = check_beams(forces, {"B1": section}, methods=method, **options).where(mode=mode)
     return check
 
 
@@ -105,7 +105,7 @@ def test_the_governing_station_is_the_least_of_all_taken_alone():
     dead, live = np.random.default_rng(1).uniform(-60, 60, (2, 12))
     alone = pd.concat([table(f"B{k}", dead=[dead[k]], live=[live[k]]) for k in range(12)])
     for method in ("fosm", "form"):
-        checks = check_beams(alone, {"*": SECTION}, method=method).where(mode="flexure")
+        checks = check_beams(alone, {"*": SECTION}, methods=method).where(mode="flexure")
         together = one(table(dead=dead, live=live), method=method)
         assert together.beta == approx(min(check.beta for check in checks))
 
@@ -136,7 +136,7 @@ def test_form_answers_from_no_load_to_gross_overload():
     forces = pd.concat(
         table(f"{dead} {live}", dead=[dead], live=[live]) for dead in loads for live in loads
     )
-    checks = check_beams(forces, {"*": SECTION}, method="form").where(mode="flexure")
+    checks = check_beams(forces, {"*": SECTION}, methods="form").where(mode="flexure")
     beta = np.clip([check.beta for check in checks], -8, 15).reshape(18, 18)
     assert (np.diff(beta, axis=0) < 1e-3).all()
     assert (np.diff(beta, axis=1) < 1e-3).all()
@@ -182,7 +182,7 @@ def test_a_section_goes_by_name_then_storey_then_label_then_pattern():
     forces = pd.concat(table(m, dead=[9], live=[1]).assign(label=l) for m, l in labels.items())
     counts = {"*": 2, "b1": 3, "L2/B1": 4, "7": 5}
     sections = {key: replace(NO_TOP, bottom=Bars(count, 0.02)) for key, count in counts.items()}
-    checks = check_beams(forces, sections, method="fosm").where(mode="flexure")
+    checks = check_beams(forces, sections, methods="fosm").where(mode="flexure")
     assert [behind(check)[0] for check in checks] == approx([singly(n) for n in (5, 4, 3, 2)])
 
 
@@ -216,7 +216,7 @@ GOOD = table(dead=[50, 40], live=[5, 4])
         (GOOD.assign(moment=np.nan), {}, "'B1', case 'dead' has no valid moment"),
         ("forces.csv", {}, "read_forces"),
         (GOOD, {"skip": "X"}, "no member 'X' to skip"),
-        (GOOD, {"method": "sorm"}, "fosm, form"),
+        (GOOD, {"methods": "sorm"}, "fosm, form"),
         (GOOD, {"cov": {"live": 18}}, "cov of live is 18"),
         (GOOD, {"bias": {"wind": 1.0}}, "'wind'"),
         (GOOD, {"target": math.nan}, "target"),

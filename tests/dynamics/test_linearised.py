@@ -23,7 +23,7 @@ def nearest_failure(barrier):
 
     def distance(u):
         response = dynamics.ModalResponse(VARIABLES["omega"].from_standard(u), 0.05, 1.0)
-        pf = dynamics.first_passage(dynamics.response_moments(response, PSD), barrier, 10)
+        pf = dynamics.Peak(dynamics.response_moments(response, PSD), 10).exceedance(barrier)
         return np.hypot(u, ndtri(pf))
 
     found = minimize_scalar(distance, bounds=(-6, 0))

@@ -4,15 +4,15 @@ from pytest import approx
 from scipy.special import ndtr, ndtri
 
 from sfem import AnalysisError, InputError, ReliabilityWarning, dynamics
-from sfem.dynamics import ModalResponse, first_passage, passage_probability, response_moments
+from sfem.dynamics import ModalResponse, Peak, first_passage, response_moments
 from tests.dynamics.cases import BUILDING, PORTAL, PSD, drifts, portals
 
 CHECK = {"height": 4.0, "limit": 0.01, "duration": 10, "target": 1.75, "seed": 1}
 
 
 def test_random_structure_has_the_mean_of_the_conditional_pf_and_its_error():
-    each = first_passage(response_moments(portals(2000), PSD), 0.04, 10)
-    result = passage_probability(portals(2000), PSD, 0.04, 10, method="poisson")
+    each = Peak(response_moments(portals(2000), PSD), 10).exceedance(0.04)
+    result = first_passage(portals(2000), PSD, 0.04, 10, method="poisson")
     error = each.std(ddof=1) / np.sqrt(2000)
     assert (result.pf, result.cov * result.pf) == approx((each.mean(), error))
     assert np.ptp(result.interval) == approx(2 * 1.96 * error, rel=0.01)
@@ -23,26 +23,26 @@ def test_random_structure_has_the_mean_of_the_conditional_pf_and_its_error():
 @pytest.mark.parametrize("method", ["poisson", "sampling"])
 def test_warns_when_a_few_structures_carry_the_mean(method):
     with pytest.warns(ReliabilityWarning, match="a few of the 5,000"):
-        assert passage_probability(portals(5000), PSD, 0.08, 10, method=method, seed=1).warnings
+        assert first_passage(portals(5000), PSD, 0.08, 10, method=method, seed=1).warnings
 
 
 def test_beta_keeps_its_digits_where_failure_is_all_but_certain():
     moments = response_moments(PORTAL, PSD)
-    result = passage_probability(PORTAL, PSD, moments.rms, 30, method="poisson")
+    result = first_passage(PORTAL, PSD, moments.rms, 30, method="poisson")
     assert result.beta == approx(ndtri(np.exp(-60 * moments.zero_crossing_rate * np.exp(-0.5))))
 
 
 def test_formulas_take_the_responses_of_a_series_as_independent():
     responses = drifts(BUILDING)
-    safe = [1 - first_passage(response_moments(r, PSD), 0.02, 10) for r in responses.values()]
-    result = passage_probability(responses, PSD, 0.02, 10, method="poisson")
+    safe = [1 - Peak(response_moments(r, PSD), 10).exceedance(0.02) for r in responses.values()]
+    result = first_passage(responses, PSD, 0.02, 10, method="poisson")
     assert result.pf == approx(1 - np.prod(safe))
 
 
 def test_equivalent_extreme_is_the_normal_tail_of_the_mean_peak_and_says_so():
     peaks = dynamics.Peak(response_moments(portals(500), PSD), 10, method="davenport").mean
     with pytest.warns(ReliabilityWarning, match="leaves out the peak's own scatter"):
-        result = passage_probability(portals(500), PSD, 0.04, 10, method="equivalent_extreme")
+        result = first_passage(portals(500), PSD, 0.04, 10, method="equivalent_extreme")
     assert result.pf == approx(ndtr((peaks.mean() - 0.04) / peaks.std(ddof=1)), rel=1e-5)
 
 
@@ -51,10 +51,10 @@ def test_failed_samples_are_never_dropped(method):
     omega = np.where(np.arange(1000) < 10, np.nan, 12.46)[:, None]
     arguments = ModalResponse(omega, 0.05, [1.0]), PSD, 0.06, 10
     with pytest.raises(AnalysisError, match="10 of 1,000 samples"):
-        passage_probability(*arguments, method=method)
+        first_passage(*arguments, method=method)
     with pytest.warns(ReliabilityWarning, match="count as failures"):
         counted, bounded = (
-            passage_probability(*arguments, method=method, on_error=choice, seed=1)
+            first_passage(*arguments, method=method, on_error=choice, seed=1)
             for choice in ("failure", "bounds")
         )
     assert counted.pf == bounded.pf == approx(0.01, rel=1e-4)
@@ -64,10 +64,10 @@ def test_failed_samples_are_never_dropped(method):
 @pytest.mark.parametrize("method", ["poisson", "vanmarcke", "sampling"])
 def test_a_response_that_does_not_move_adds_nothing_and_alone_warns(method):
     still, options = ModalResponse([12.46], 0.05, [0.0]), {"method": method, "seed": 1}
-    both = passage_probability({"still": still, "portal": PORTAL}, PSD, 0.04, 10, **options)
-    assert both.pf == approx(passage_probability(PORTAL, PSD, 0.04, 10, **options).pf)
+    both = first_passage({"still": still, "portal": PORTAL}, PSD, 0.04, 10, **options)
+    assert both.pf == approx(first_passage(PORTAL, PSD, 0.04, 10, **options).pf)
     with pytest.warns(ReliabilityWarning, match="response is zero"):
-        assert passage_probability(still, PSD, 0.04, 10, **options).pf == 0
+        assert first_passage(still, PSD, 0.04, 10, **options).pf == 0
 
 
 @pytest.mark.filterwarnings("error")
@@ -75,14 +75,14 @@ def test_a_response_that_does_not_move_adds_nothing_and_alone_warns(method):
 @pytest.mark.parametrize("method", ["poisson", "vanmarcke", "sampling"])
 def test_a_response_that_is_mere_rounding_is_safe(method, at_rest):
     faint = ModalResponse([12.46], 0.05, [1e-17])
-    result = passage_probability(faint, PSD, 0.04, 5, method=method, at_rest=at_rest, seed=1)
+    result = first_passage(faint, PSD, 0.04, 5, method=method, at_rest=at_rest, seed=1)
     assert result.pf == 0
     assert result.beta > 1000
 
 
 def test_poisson_warns_of_a_duration_too_short_for_it():
     with pytest.warns(ReliabilityWarning, match="hardly a cycle"):
-        passage_probability(PORTAL, PSD, 0.04, 0.01, method="poisson")
+        first_passage(PORTAL, PSD, 0.04, 0.01, method="poisson")
 
 
 def test_checks_have_a_row_for_each_case_and_sampling_decides():

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.special import ndtr
 
 from sfem import InputError
-from sfem.dynamics import ModalResponse, Peak, first_passage, response_moments
+from sfem.dynamics import ModalResponse, Peak, response_moments
 from tests.dynamics.cases import PORTAL, PSD
 
 MOMENTS = response_moments(PORTAL, PSD)
@@ -25,7 +25,7 @@ METHODS = ("poisson", "vanmarcke", "davenport")
     ],
 )
 def test_portal_has_the_recomputed_pf(barrier, method, barriers, recomputed):
-    pf = first_passage(MOMENTS, barrier, DURATIONS, method=method, barriers=barriers)
+    pf = Peak(MOMENTS, DURATIONS, method=method, barriers=barriers).exceedance(barrier)
     assert_allclose(pf, recomputed, rtol=1e-3)
 
 
@@ -33,13 +33,13 @@ def test_vanmarcke_with_one_barrier_follows_his_one_sided_formula():
     r, e = 3.0, np.exp(-4.5)
     first = 1 - np.exp(-np.sqrt(2 * np.pi) * MOMENTS.shape_factor**1.2 * r)
     expected = 1 - (1 - e) * np.exp(-MOMENTS.zero_crossing_rate * 10 * e * first / (1 - e))
-    pf = first_passage(MOMENTS, r * MOMENTS.rms, 10, method="vanmarcke", barriers=1)
+    pf = Peak(MOMENTS, 10, method="vanmarcke", barriers=1).exceedance(r * MOMENTS.rms)
     assert pf == approx(expected, rel=1e-12)
 
 
 def test_tails_keep_their_digits():
     crossings = 20 * MOMENTS.zero_crossing_rate
-    assert first_passage(MOMENTS, 30 * MOMENTS.rms, 10) / np.exp(-450) == approx(crossings)
+    assert Peak(MOMENTS, 10).exceedance(30 * MOMENTS.rms) / np.exp(-450) == approx(crossings)
     assert Peak(MOMENTS, 100).cdf(1e-9) / np.exp(-10 * crossings) == approx(1)
 
 
@@ -55,7 +55,7 @@ def test_from_standard_inverts_the_law_in_both_tails(u, method):
     peak = Peak(MOMENTS, 10, method=method)
     level = peak.from_standard(u)
     assert peak.cdf(level) / ndtr(u) == approx(1, rel=1e-8)
-    assert first_passage(MOMENTS, level, 10, method=method) / ndtr(-u) == approx(1, rel=1e-8)
+    assert Peak(MOMENTS, 10, method=method).exceedance(level) / ndtr(-u) == approx(1, rel=1e-8)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -69,7 +69,7 @@ def test_pdf_integrates_to_the_cdf_and_the_mean(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_still_response_never_fails_and_a_failed_one_is_not_safe(method):
     moments = response_moments(ModalResponse([12.0], 0.05, [[0.0], [np.nan]]), PSD)
-    assert_allclose(first_passage(moments, 0.01, 10, method=method), [0, np.nan])
+    assert_allclose(Peak(moments, 10, method=method).exceedance(0.01), [0, np.nan])
     assert_allclose(Peak(moments, 10, method=method).mean, [0, np.nan])
 
 
@@ -86,5 +86,7 @@ def test_a_still_response_never_fails_and_a_failed_one_is_not_safe(method):
     ],
 )
 def test_bad_input_is_refused(change, message):
+    arguments = {"moments": MOMENTS, "duration": 10} | change
+    barrier = arguments.pop("barrier", 0.04)
     with pytest.raises(InputError, match=message):
-        first_passage(**{"moments": MOMENTS, "barrier": 0.04, "duration": 10} | change)
+        Peak(**arguments).exceedance(barrier)

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 import ground_motion as gm
 from sfem import ReliabilityWarning, dynamics
-from sfem.dynamics import ModalResponse, grid, passage_probability, response_moments
+from sfem.dynamics import ModalResponse, first_passage, grid, response_moments
 from sfem.dynamics.excursions import count_excursions
 from tests.dynamics.cases import BUILDING, GROUND, PORTAL, PSD, drifts, portals, pulse, spectrum
 from tests.dynamics.state_space import Chain, simulated_extremes
@@ -40,22 +40,22 @@ def assert_agree(result, failures):
     [(0.04, 10, 4.72e-3), (0.04, 15, 7.01e-3), (0.04, 20, 9.37e-3), (0.03, 10, 0.1438)],
 )
 def test_portal_matches_two_million_plain_histories(barrier, duration, simulated):
-    result = passage_probability(PORTAL, PSD, barrier, duration, cov=0.01, seed=1)
+    result = first_passage(PORTAL, PSD, barrier, duration, cov=0.01, seed=1)
     assert result.pf == approx(simulated, rel=0.04)
 
 
 @pytest.mark.parametrize("barrier", [0.04, 0.08, 0.2])
 def test_cost_does_not_grow_as_pf_falls(barrier):
-    result = passage_probability(PORTAL, PSD, barrier, 10, seed=1)
+    result = first_passage(PORTAL, PSD, barrier, 10, seed=1)
     assert result.cov <= 0.05
     assert result.calls <= 2000
     # Crossings bound pf from above, and come singly at a high barrier.
-    ratio = result.pf / dynamics.first_passage(response_moments(PORTAL, PSD), barrier, 10)
+    ratio = result.pf / dynamics.Peak(response_moments(PORTAL, PSD), 10).exceedance(barrier)
     assert (0.9 if barrier > 0.07 else 0.55) < ratio < 1.01
 
 
 def test_beta_outlives_the_underflow_of_pf():
-    sampled = passage_probability(PORTAL, PSD, 0.6, 10, seed=1)
+    sampled = first_passage(PORTAL, PSD, 0.6, 10, seed=1)
     assert sampled.pf == 0
     assert sampled.beta == approx(0.6 / 9.6449e-3, rel=3e-3)
 
@@ -69,14 +69,14 @@ def test_building_matches_plain_histories(start, pf):
     level, responses = np.quantile(demand, 1 - pf), drifts(BUILDING)
     barrier = dict(zip(responses, level * scale, strict=True))
     options = STARTS[start][1] | {"cov": 0.03, "seed": 2}
-    assert_agree(passage_probability(responses, PSD, barrier, DURATION, **options), demand > level)
+    assert_agree(first_passage(responses, PSD, barrier, DURATION, **options), demand > level)
 
 
 @pytest.mark.parametrize("start", STARTS)
 def test_one_barrier_matches_plain_histories(start):
     highest, response = extremes(start)[0, 2], drifts(BUILDING)["storey 3"]
     level, options = np.quantile(highest, 0.95), STARTS[start][1] | {"cov": 0.02, "seed": 3}
-    result = passage_probability(response, PSD, level, DURATION, barriers=1, **options)
+    result = first_passage(response, PSD, level, DURATION, barriers=1, **options)
     assert_agree(result, highest > level)
 
 
@@ -93,7 +93,7 @@ def test_random_structure_and_spectrum_match_plain_histories(start):
         ModalResponse(omega[:, None], 0.05, [1.0]),
         spectrum(GROUND | {"zeta_g": zeta_g}),
     )
-    result = passage_probability(response, psd, limit, 2.0, seed=1, **options)
+    result = first_passage(response, psd, limit, 2.0, seed=1, **options)
     assert_agree(result, np.concatenate(failures))
 
 
@@ -103,19 +103,19 @@ def test_a_stiff_structure_rings_after_a_sudden_start():
     chain = Chain([1.0], [60.0**2])
     peaks = simulated_extremes(chain, ground, 0.3, 30_000, dt=0.004, envelope=np.ones_like)
     level = np.quantile(peaks := np.abs(peaks).max(axis=(0, 1)), 0.97)
-    result = passage_probability(drifts(chain), spectrum(ground), level, 0.3, at_rest=True, seed=1)
+    result = first_passage(drifts(chain), spectrum(ground), level, 0.3, at_rest=True, seed=1)
     assert_agree(result, peaks > level)
 
 
 def test_an_instant_fails_only_by_starting_outside():
-    result = passage_probability(PORTAL, PSD, 3 * 9.6449e-3, 1e-4, n=64, seed=1)
+    result = first_passage(PORTAL, PSD, 3 * 9.6449e-3, 1e-4, n=64, seed=1)
     assert result.pf == approx(2 * ndtr(-3), rel=0.01)
 
 
 def test_a_table_gives_the_pf_of_the_spectrum_that_it_follows():
     omega = np.linspace(0, 300, 1500)
     table = gm.TabulatedSpectrum(omega, PSD(omega))
-    result = passage_probability(PORTAL, table, 0.04, 10, cov=0.015, seed=1)
+    result = first_passage(PORTAL, table, 0.04, 10, cov=0.015, seed=1)
     assert result.pf == approx(4.72e-3, rel=0.05)
 
 
@@ -123,18 +123,18 @@ def test_a_repeated_response_adds_nothing_and_an_independent_one_adds_its_pf():
     across = ModalResponse([24.0], 0.02, [1.0], "y")
     barrier = {"a": 0.04, "again": 0.04, "b": 4 * response_moments(across, PSD).rms}
     options = {"cov": 0.015, "seed": 1}
-    alone = passage_probability(across, PSD, barrier["b"], 10, **options).pf
+    alone = first_passage(across, PSD, barrier["b"], 10, **options).pf
     responses = {"a": PORTAL, "again": PORTAL, "b": across}
-    together = passage_probability(responses, PSD, barrier, 10, **options).pf
+    together = first_passage(responses, PSD, barrier, 10, **options).pf
     assert together == approx(1 - (1 - 4.72e-3) * (1 - alone), rel=0.06)
 
 
 def test_a_finer_step_moves_nothing(monkeypatch):
     """Lightly damped, the peaks next to a crossing are the likeliest to fall between steps."""
     response = ModalResponse([12.46], 0.02, [1.0])
-    usual = passage_probability(response, PSD, 0.1, 4, cov=0.01, seed=1)
+    usual = first_passage(response, PSD, 0.1, 4, cov=0.01, seed=1)
     monkeypatch.setattr(grid, "STEP_BIAS", grid.STEP_BIAS / 16)
-    fine = passage_probability(response, PSD, 0.1, 4, cov=0.01, seed=1)
+    fine = first_passage(response, PSD, 0.1, 4, cov=0.01, seed=1)
     assert fine.dt < 0.6 * usual.dt
     assert usual.pf / fine.pf == approx(1, abs=0.04)
 
@@ -148,7 +148,7 @@ def test_peaks_between_the_steps_are_counted():
 
 def test_certain_failure_has_a_bound():
     with pytest.warns(ReliabilityWarning, match="every history failed"):
-        result = passage_probability(PORTAL, PSD, 0.002, 10, seed=1)
+        result = first_passage(PORTAL, PSD, 0.002, 10, seed=1)
     assert (result.pf, result.interval[1]) == (1, 1)
     assert 0.99 < result.interval[0] < 1
 
@@ -156,8 +156,8 @@ def test_certain_failure_has_a_bound():
 @pytest.mark.filterwarnings("ignore:a few of the")
 def test_interval_covers_the_error_of_the_structures_too():
     """With 100 structures their error is the larger. The truth has ten times less of both."""
-    truth = passage_probability(portals(200_000, 99), PSD, 0.04, 3, cov=0.01, seed=99).pf
-    results = [passage_probability(portals(100, s), PSD, 0.04, 3, seed=s) for s in range(30)]
+    truth = first_passage(portals(200_000, 99), PSD, 0.04, 3, cov=0.01, seed=99).pf
+    results = [first_passage(portals(100, s), PSD, 0.04, 3, seed=s) for s in range(30)]
     assert sum(low < truth < high for low, high in (r.interval for r in results)) >= 25
     scatter = np.std([r.pf for r in results]) / truth
     assert np.mean([r.cov for r in results]) == approx(scatter, rel=0.35)
@@ -165,8 +165,6 @@ def test_interval_covers_the_error_of_the_structures_too():
 
 def test_a_seed_repeats_and_a_spent_budget_warns():
     with pytest.warns(ReliabilityWarning, match="raise n"):
-        first = passage_probability(PORTAL, PSD, 0.04, 10, cov=0.001, n=100)
+        first = first_passage(PORTAL, PSD, 0.04, 10, cov=0.001, n=100)
     assert first.calls == 100
-    assert (
-        passage_probability(PORTAL, PSD, 0.04, 10, cov=0.5, n=100, seed=first.seed).pf == first.pf
-    )
+    assert first_passage(PORTAL, PSD, 0.04, 10, cov=0.5, n=100, seed=first.seed).pf == first.pf

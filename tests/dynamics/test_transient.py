@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 import ground_motion as gm
 from sfem import InputError
-from sfem.dynamics import ModalResponse, passage_probability, response_moments, transient_rms
+from sfem.dynamics import ModalResponse, first_passage, response_moments, transient_rms
 from tests.dynamics.cases import BUILDING, GROUND, PORTAL, PSD, drifts, portals, pulse
 from tests.dynamics.state_space import Chain, covariance_history
 
@@ -34,16 +34,14 @@ def test_poisson_under_an_envelope_is_rices_integral_of_the_covariance_equation(
     mean, sd = 0.04 * cross / value, np.sqrt(rate - cross**2 / value)
     speed = sd * norm.pdf(mean / sd) + mean * norm.cdf(mean / sd)
     expected = 2 * 0.005 * np.sum(speed * norm.pdf(0.04, scale=np.sqrt(value)))
-    result = passage_probability(PORTAL, PSD, 0.04, 6, method="poisson", envelope=pulse)
+    result = first_passage(PORTAL, PSD, 0.04, 6, method="poisson", envelope=pulse)
     assert result.pf == approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["poisson", "vanmarcke"])
 def test_once_built_up_the_hazard_is_the_stationary_one(method):
     def gained(**start):
-        pf = [
-            passage_probability(PORTAL, PSD, 0.05, t, method=method, **start).pf for t in (10, 20)
-        ]
+        pf = [first_passage(PORTAL, PSD, 0.05, t, method=method, **start).pf for t in (10, 20)]
         return pf[1] - pf[0]
 
     assert gained(at_rest=True) == approx(gained(), rel=0.01)
@@ -51,11 +49,9 @@ def test_once_built_up_the_hazard_is_the_stationary_one(method):
 
 def test_formula_on_drawn_structures_is_the_mean_over_all():
     omega, options = np.array([10.0, 13.0]), {"method": "poisson", "envelope": pulse}
-    each = [
-        passage_probability(ModalResponse(w, 0.05, 1), PSD, 0.04, 4, **options).pf for w in omega
-    ]
+    each = [first_passage(ModalResponse(w, 0.05, 1), PSD, 0.04, 4, **options).pf for w in omega]
     many = ModalResponse(np.repeat(omega, [100, 900])[:, None], 0.05, [1.0])
-    result = passage_probability(many, PSD, 0.04, 4, **options)
+    result = first_passage(many, PSD, 0.04, 4, **options)
     assert result.pf == approx(0.1 * each[0] + 0.9 * each[1], rel=0.04)
 
 
@@ -72,4 +68,4 @@ def test_formula_on_drawn_structures_is_the_mean_over_all():
 )
 def test_bad_starts_are_refused(options, message):
     with pytest.raises(InputError, match=message):
-        passage_probability(PORTAL, PSD, 0.04, 10, **options)
+        first_passage(PORTAL, PSD, 0.04, 10, **options)

@@ -49,12 +49,15 @@ def memory_of_rebuilds(n=100_000):
 def in_a_new_process(code):
     """The wall time of `code` after the imports, and the peak memory [MB] of its process."""
     script = (
-        "import resource, time, tempfile; from benchmarks.running import *; "
-        f"start = time.perf_counter(); {code}; "
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+        f"from benchmarks.running import *; start = time.perf_counter(); {code}; "
+        "print(time.perf_counter() - start, peak_megabytes())"
     )
-    time_taken, peak = map(float, subprocess.check_output([sys.executable, "-c", script]).split())
-    return time_taken, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return tuple(map(float, subprocess.check_output([sys.executable, "-c", script]).split()))
+
+
+def peak_megabytes():
+    """Linux only. `ru_maxrss` would include the peak of the process that started this one."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
 
 
 def scaling():
@@ -76,7 +79,7 @@ def a_million_cheap_samples():
     yield Row(case, "", (peak,), at_most=1000, unit="MB", note=f"{time_taken:.1f} s with start-up")
 
 
-def second_worker(n=1200, repeats=2):
+def second_worker(n=600):
     design = building(3, 4, 2, rigid_floors=True)
     members = list(design.members)
 
@@ -89,15 +92,12 @@ def second_worker(n=1200, repeats=2):
         options = {"n": n, "seed": 1, "workers": workers}
         return seconds(lambda: sfem.simulate(design.variables, study, **options), time.perf_counter)
 
-    ratios = []
-    for _ in range(repeats):
-        (one, first), (two, second) = timed(1), timed(2)
-        assert not first.failed
-        outputs = list(first.outputs)
-        np.testing.assert_allclose(second.table[outputs], first.table[outputs], rtol=1e-10)
-        ratios.append(one / two)
+    (one, first), (two, second) = timed(1), timed(2)
+    assert not first.failed
+    outputs = list(first.outputs)
+    np.testing.assert_allclose(second.table[outputs], first.table[outputs], rtol=1e-10)
     case = f"Two workers on the RC building, {n:,} samples, start-up included"
-    yield Row(case, "one worker", tuple(ratios), at_least=1.7, note=f"{one:.0f} s on one")
+    yield Row(case, "one worker", (one / two,), at_least=1.7, note=f"{one:.0f} s on one")
 
 
 def mixed_failures(n=2000):

@@ -81,13 +81,13 @@ class Launcher:
         if not self._nursery:
             requests, far_end = socket.socketpair()
             with far_end:
-                # In a session of its own, Ctrl-C reaches only the caller, who then ends the rest.
+                # With a group of its own, Ctrl-C reaches only the caller, who then ends the rest.
                 process = _python(
                     "nursery",
                     "main",
                     stdin=far_end,
                     stdout=subprocess.DEVNULL,
-                    start_new_session=True,
+                    process_group=0,
                 )
             self._nursery = process, requests, Log(process.stderr)
         return Forked(self._nursery[1])

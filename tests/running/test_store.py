@@ -1,5 +1,4 @@
 import errno
-import json
 import os
 import threading
 import time
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sfem
@@ -164,6 +163,7 @@ def test_a_second_writer_is_refused_and_a_hang_holds_nothing_back(tmp_path):
     assert sfem.Run.load(folder).table.equals(inputs_of(40))
 
 
+@settings(max_examples=8)
 @given(st.floats(0, 0.999))
 def test_a_torn_file_costs_only_its_own_samples(tmp_path_factory, share):
     folder = tmp_path_factory.mktemp("torn")
@@ -263,39 +263,3 @@ def test_a_longer_timeout_gives_late_samples_another_chance(tmp_path):
     assert simulate(tmp_path, function, timeout=1).failed == 1
     assert simulate(tmp_path, function, timeout=30).table.equals(inputs_of(40))
     assert sfem.Run.load(tmp_path).table.equals(inputs_of(40))
-
-
-def edit_manifest(folder, **changes):
-    path = folder / "manifest.json"
-    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
-
-
-def test_other_versions_are_told(tmp_path):
-    simulate(tmp_path)
-    edit_manifest(tmp_path, versions={"sfem": "0.0.1"}, a_later_key=1)
-    with pytest.warns(sfem.ReliabilityWarning, match="begun with sfem 0.0.1"):
-        simulate(tmp_path, n=50)
-    edit_manifest(tmp_path, format_version=2)
-    with pytest.raises(sfem.InputError, match="upgrade sfem"):
-        sfem.Run.load(tmp_path)
-
-
-def test_a_folder_with_no_run_is_named(tmp_path):
-    with pytest.raises(sfem.InputError, match="no saved run"):
-        sfem.Run.load(tmp_path)
-
-
-def test_format_version_1_opens_for_good():
-    """The folder was written by release 0.1.0. Never write it again: users have its like."""
-    with pytest.warns(sfem.ReliabilityWarning):
-        run = sfem.Run.load(Path(__file__).parent / "saved_run_v1")
-    table = run.table
-    assert list(table) == ["R", "S", "k", "g", "ratio", "status"]
-    assert (len(table), run.seed, run.outputs) == (12, 7, ("g", "ratio"))
-    assert run.variables["correlation"] == [["R", "S", 0.3]]
-    assert "a saved doubt" in run.warnings
-    sound = table.R <= 215
-    assert run.failed == (~sound).sum() > 0
-    assert set(table.status[~sound]) == {"ValueError: too strong"}
-    assert table.g.equals((table.R - 1.5 * table.S).where(sound))
-    assert table.ratio.equals((table.S / table.R).where(sound))

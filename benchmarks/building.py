@@ -19,9 +19,13 @@ BY_MEMBER = {
 }
 CASES = {
     "every member and storey, nominal frame": {},
-    "with 200 sampled buildings, OpenSees": {"n": 200},
-    "with 200 sampled buildings, batch": {"n": 200, "engine": "batch"},
-    "the same with three fields by member": {"n": 200, "engine": "batch", "scatter": BY_MEMBER},
+    "members, with 100 sampled buildings, OpenSees": {"n": 100, "limit": None},
+    "members, with 100 sampled buildings, batch": {"n": 100, "limit": None, "engine": "batch"},
+    "every member and storey, 200 buildings with three fields by member, batch": {
+        "n": 200,
+        "engine": "batch",
+        "scatter": BY_MEMBER,
+    },
 }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,12 +106,16 @@ class RCSection:
     flange_depth: Floats | None = None
     Ec: Floats | None = None
     Es: Floats = 200 * GPa
+    # Settled once, so that the section as built keeps the layout of the section as drawn.
+    _gaps_across: Floats = field(init=False, default=0, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name, (low, high, unit) in _RANGES.items():
             if getattr(self, name) is not None or name in ("width", "depth", "fc", "fy"):
                 require_range(f"the section's {name}", getattr(self, name), low, high, unit)
         self._check_bars()
+        if self.perimeter is not None:
+            object.__setattr__(self, "_gaps_across", self._share_gaps(self.perimeter))
         if (self.flange_width is None) != (self.flange_depth is None):
             raise InputError("a flange needs both flange_width and flange_depth")
         if self.flange_width is not None and (
@@ -166,15 +170,21 @@ class RCSection:
         )
 
     def _perimeter_bars(self, bars: Bars) -> tuple[Bar, ...]:
-        inset = self.axis_distance(bars)
-        y, z, gaps = self.depth / 2 - inset, self.width / 2 - inset, int(bars.count) // 2
-        # The offset sends a tie, as with six bars in a square, to the faces that bend about z.
-        across = int(np.clip(np.mean(gaps * z / (y + z)) + 0.75, 1, gaps - 1))
-        along = gaps - across
-        half = [(1.0, 2 * k / across - 1) for k in range(across)]
-        half += [(1 - 2 * k / along, 1.0) for k in range(along)]
-        area = bars.area / bars.count
+        inset, gaps = self.axis_distance(bars), int(bars.count) // 2
+        y, z, area = self.depth / 2 - inset, self.width / 2 - inset, bars.area / bars.count
+        across, along = self._gaps_across, gaps - self._gaps_across
+        half = [
+            (np.minimum(1 - 2 * (k - across) / along, 1), np.minimum(2 * k / across - 1, 1))
+            for k in range(gaps)
+        ]
         return tuple(Bar(s * v * y, s * w * z, area) for s in (1, -1) for v, w in half)
+
+    def _share_gaps(self, bars: Bars) -> Floats:
+        """How many of the gaps between bars lie along the top, for the most even spacing."""
+        inset, gaps = self.axis_distance(bars), int(bars.count) // 2
+        share = (self.width - 2 * inset) / (self.width + self.depth - 4 * inset)
+        # The offset sends a tie, as with six bars in a square, to the top and the bottom.
+        return np.clip(np.floor(gaps * share + 0.75), 1, gaps - 1)
 
 
 _RANGES = {

@@ -25,7 +25,7 @@ SECTION = ("width", "depth", "cover", "As", "fc", "fy", "Ec", "Es")
 DEFAULTS = {
     "width": Normal(nominal=1, cov=0.02),
     "depth": Normal(nominal=1, cov=0.02),
-    "cover": Normal(nominal=1, cov=0.25, low=0.1),
+    "cover": Normal(nominal=1, cov=0.25, low=0.1, high=1.9),
     "As": catalogue.variable("service.As"),
     "fc": Field(Lognormal(nominal=1, bias=1.03, cov=0.18), per="storey", correlation=0.5),
     "fy": Lognormal(nominal=1, bias=1.1, cov=0.08),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -5,7 +7,7 @@ from pytest import approx
 import sfem
 from sfem.probability.fields import PlacedField
 from sfem.probability.joint import JointModel
-from tests.building.buildings import FIXED, building
+from tests.building.buildings import COLUMN, FIXED, building
 
 SKEWED = sfem.Lognormal(mean=1.0, cov=0.5)
 POSITIONS = np.array([[0.0, 0, 0], [3, 0, 0], [3, 4, 0]])
@@ -78,6 +80,15 @@ def test_samples_together_equal_samples_alone():
     for case in ("dead", "live", "wind_y"):
         moment = alone.cases[case].force("F1 B1-B2", "M", at=0)
         assert together.cases[case].force("F1 B1-B2", "M", at=0)[2] == approx(moment, rel=1e-9)
+
+
+def test_bars_stay_on_their_faces_however_the_sizes_scatter():
+    six = replace(COLUMN, perimeter=sfem.Bars(6, 0.016))
+    model = building(columns=six, scatter=FIXED | {"width": SKEWED})
+    built = model.frame({"width": np.array([0.5, 1.0, 2.0])}).members["S1 A1"].section.concrete
+    for bar, drawn in zip(built.bars, six.bars, strict=True):
+        assert bar.y == approx(drawn.y)
+        assert (np.sign(bar.z) == np.sign(drawn.z)).all()
 
 
 def test_a_negative_size_is_refused_and_a_missing_variable_named():

@@ -3,8 +3,13 @@
 from sfem import catalogue, concrete, dynamics, report, units
 from sfem.checks import Check, Checks
 from sfem.engines.analysis import analyse
+from sfem.engines.history import time_history
+from sfem.engines.nonlinear import NonlinearFrame
+from sfem.engines.pushover import pushover
+from sfem.engines.stepping import Collapse
 from sfem.errors import AnalysisError, InputError, ReliabilityWarning
 from sfem.frames.building import Building
+from sfem.frames.fibres import Concrete, Steel, fibre_section
 from sfem.frames.frame import Frame
 from sfem.frames.portal import portal
 from sfem.frames.rc_section import Bars, RCSection, Stirrups
@@ -47,6 +52,8 @@ __all__ = [
     "Building",
     "Check",
     "Checks",
+    "Collapse",
+    "Concrete",
     "Exponential",
     "Field",
     "Frame",
@@ -55,6 +62,7 @@ __all__ = [
     "Gumbel",
     "InputError",
     "Lognormal",
+    "NonlinearFrame",
     "Normal",
     "Problem",
     "RCSection",
@@ -63,6 +71,7 @@ __all__ = [
     "Run",
     "Section",
     "Slab",
+    "Steel",
     "Stirrups",
     "Uniform",
     "Weibull",
@@ -70,6 +79,7 @@ __all__ = [
     "catalogue",
     "concrete",
     "dynamics",
+    "fibre_section",
     "fit_distributions",
     "form",
     "form_each",
@@ -79,6 +89,7 @@ __all__ = [
     "nominal",
     "parallel",
     "portal",
+    "pushover",
     "reliability",
     "report",
     "samples_needed",
@@ -89,5 +100,6 @@ __all__ = [
     "sorm",
     "subset_simulation",
     "sweep",
+    "time_history",
     "units",
 ]

@@ -1,0 +1,113 @@
+"""Fragility and 50-year risk of a three-storey RC frame that yields, by multiple stripes."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import ground_motion as gm
+import sfem
+from sfem import Bars, Slab, Stirrups, dynamics, report
+from sfem.units import MPa, g, kN, kPa, mm
+
+STOREYS = {"1": 4.0, "2": 3.2, "3": 3.2}
+section = partial(sfem.RCSection, fc=25 * MPa, fy=420 * MPa, stirrups=Stirrups(10 * mm, 125 * mm))
+BUILDING = sfem.Building(
+    bays_x=[5.5, 5.5],
+    spacing=5.0,
+    storeys=list(STOREYS.values()),
+    columns=section(width=0.40, depth=0.40, perimeter=Bars(8, 20 * mm)),
+    beams=section(width=0.30, depth=0.50, top=Bars(4, 18 * mm), bottom=Bars(3, 16 * mm)),
+    slabs=Slab(thickness=0.15, dead=1.5 * kPa, live=2 * kPa),
+    walls={"floors 1-2": 4 * kN},
+)
+SITE = gm.eurocode8(ag=0.15 * g, ground="C")  # passed once in 475 years
+ENVELOPE = gm.Envelope(time=[0, 1.5, 8, 12], amplitude=[0, 1, 1, 0])
+STRIPES = (0.2, 0.35, 0.6, 0.9, 1.3, 1.8, 2.4)  # spectral accelerations [g]
+# Each state's limit on the storeys' drift ratio, and its target beta in 50 years.
+STATES = {"damage": (0.01, 0.5), "life safety": (0.025, 1.75), "collapse": (None, 2.3)}
+NOTES = [
+    "The frame, the site, the limits and the targets are ours. The hazard is an illustration: "
+    "Eurocode 8's spectrum once in 475 years, and a rate that falls with the intensity's cube.",
+    "Collapse is a storey's drift of 10 %. Shear, joints, bond and the buckling or fracture of "
+    "bars are not modelled, so the frame is more ductile than a poorly detailed one.",
+    "Synthetic motions scatter less than real ones, and the model's own error is left out. "
+    "Both make the dispersion, and so the risk, too low.",
+]
+
+
+def build(x: Any = None) -> sfem.NonlinearFrame:
+    # With four sections, a member's hinges are a twelfth of its length: about as in tests.
+    return sfem.NonlinearFrame(BUILDING.frame(x), gravity={"dead": 1, "live": 0.25}, points=4)
+
+
+def study(
+    samples: int = 24,  # in each stripe
+    seed: int = 1,
+    engine: str = "opensees",
+    record: Path | None = None,
+    damping: float = 0.05,
+    stripes: tuple[float, ...] = STRIPES,
+    **running: Any,
+) -> sfem.Report:
+    if record:
+        fit = gm.fit(gm.read(record), "compatible", envelope="fit")
+    else:
+        fit = gm.fit(SITE, "compatible", envelope=ENVELOPE)
+    shake = partial(sfem.time_history, damping=damping, dt=0.01, engine=engine)
+
+    def drift_ratio(x: Any, motion: gm.Record) -> float:
+        peaks = shake(build(x), motion).peak.drift(list(STOREYS), "x")
+        return max(peaks / list(STOREYS.values()))
+
+    nominal = build()
+    period = nominal.modes().period[0]
+    (motion,) = gm.synthesise(fit.psd, envelope=fit.envelope, dt=0.01, n=1, seed=seed)
+    examples = [
+        gm.scale(motion, spectral_acceleration=k * SITE(period), period=period) for k in (1, 3)
+    ]
+    histories = shake(nominal, examples, on_error="failure")
+
+    options = {"intensities": np.multiply(stripes, g), "period": period, "n": samples, "seed": seed}
+    found = dynamics.run_stripes(BUILDING.variables, drift_ratio, fit, **options, **running)
+    curves = {state: found.fragility(limit) for state, (limit, _) in STATES.items()}
+
+    levels = np.geomspace(0.02, 10, 28) * g
+    hazard = (levels / SITE(period)) ** -3 / 475
+    checks = []
+    for state, (limit, target) in STATES.items():
+        curve, risk = curves[state], curves[state].risk(levels, hazard, years=50)
+        fitted = {"limit": limit, "median": curve.median, "dispersion": curve.dispersion}
+        name = f"{state} in 50 years"
+        checks.append(sfem.Check.of(name, risk, target=target, rate=risk.rate, **fitted))
+
+    push = partial(sfem.pushover, displacement=0.03 * sum(STOREYS.values()), on_error="failure")
+    some = found.run.table.head(min(samples, 20))
+    pushed = {
+        "random": push(build({name: some[name].to_numpy() for name in BUILDING.variables})),
+        "nominal": push(nominal),
+    }
+    measure = f"spectral acceleration at {period:.2f} s"
+    figures = {
+        "The frame": lambda: report.plot_frame(nominal.frame),
+        "Pushover of the roof": lambda: report.plot_pushover(pushed),
+        "The nominal frame under the 475-year shaking, and three times that": lambda: (
+            report.plot_history(histories, list(STOREYS))
+        ),
+        "Every analysis": lambda: report.plot_stripes(
+            found, label="largest drift ratio", unit="%", intensity=measure
+        ),
+        "Fragility, with 95 % bands": lambda: report.plot_fragility(curves, intensity=measure),
+    }
+    return sfem.Report(
+        "RC frame: fragility and risk in earthquakes",
+        checks,
+        run=found.run,
+        nominal={"period": period, "strength": pushed["nominal"].strength},
+        units={"period": "s", "strength": "kN"},
+        figures=figures,
+        tables={"Stripes (intensity in m/s²; the demand is a drift ratio)": found.table},
+        notes=NOTES,
+        warnings=[*fit.warnings, *(w for result in pushed.values() for w in result.warnings)],
+    )

@@ -1,0 +1,181 @@
+"""A lognormal fragility curve by maximum likelihood, and the risk that it gives on a site."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc, ndtr, ndtri, stdtrit, xlogy
+
+from sfem.arrays import Array, Floats
+from sfem.diagnostics import warn
+from sfem.dynamics.hazard import Hazard
+from sfem.dynamics.likelihood import WIDEST, Counts, design_effect
+from sfem.dynamics.validation import numbers, one_positive, positive
+from sfem.errors import AnalysisError, InputError
+from sfem.probability.index import beta_from_pf
+
+UNCOVERED = 0.05  # the share of the rate that may lie beyond the hazard's table
+FEW_FAILURES = 10
+
+
+@dataclass(frozen=True, repr=False)
+class Risk:
+    """The annual `rate` of failure, and `pf` and `beta` in `years`. `interval` bounds pf at 95 %.
+
+    Where no curve was identified, these are the safe end of the interval, and `method` says so.
+    """
+
+    rate: float
+    pf: float
+    beta: float
+    interval: tuple[float, float]
+    years: float
+    method: str
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        return (
+            f"Risk({self.rate:.3g} a year by {self.method}; in {self.years:g} years beta "
+            f"{self.beta:.2f}, pf {self.pf:.3g} within {low:.2g} to {high:.2g})"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fragility:
+    """P(failure | intensity) = Phi(ln(intensity / median) / dispersion). Call it for that.
+
+    `failures` of `n` analyses were seen at each `intensity`. If they identify no curve, `median`
+    and `dispersion` are None, and only the intervals and a bound on the risk remain.
+    """
+
+    median: float | None
+    dispersion: float | None
+    intensity: Array
+    failures: Array
+    n: Array
+    warnings: tuple[str, ...]
+    _mu: Array  # with `_sigma`, the curves on the edge of the 95 % region
+    _sigma: Array
+
+    def __call__(self, intensity: Floats) -> Floats:
+        if self.median is None or self.dispersion is None:
+            raise AnalysisError(f"{self.warnings[0]}. Until then, use interval(intensity)", self)
+        return ndtr(np.log(positive("intensity", intensity) / self.median) / self.dispersion)
+
+    def interval(self, intensity: Floats) -> tuple[Floats, Floats]:
+        """95 % bounds on the probability of failure at each intensity."""
+        z = (np.log(positive("intensity", intensity))[..., None] - self._mu) / self._sigma
+        return ndtr(z.min(axis=-1)), ndtr(z.max(axis=-1))
+
+    @property
+    def median_interval(self) -> tuple[float, float]:
+        """95 % bounds on the median."""
+        return _range(np.exp(self._mu))
+
+    @property
+    def dispersion_interval(self) -> tuple[float, float]:
+        """95 % bounds on the dispersion, within the 0.005 to 1.5 that are considered."""
+        return _range(self._sigma)
+
+    def risk(self, intensity: Any, rate: Any, *, years: float = 50.0) -> Risk:
+        """On a site where each `intensity`, in the stripes' measure, is passed at an annual `rate`."""
+        hazard, years = Hazard.of(intensity, rate), one_positive("years", years)
+        rates = hazard.rate(self._mu, self._sigma)
+        if self.median is None or self.dispersion is None:
+            worst = int(rates.argmax())
+            mu, sigma, method = self._mu[worst], self._sigma[worst], "fragility_bound"
+            doubts = ["the risk is no estimate, but the worst that the stripes cannot rule out"]
+        else:
+            mu, sigma, method, doubts = math.log(self.median), self.dispersion, "fragility", []
+        annual = float(hazard.rate(np.array(mu), np.array(sigma)))
+        if 0 < annual < math.inf:
+            doubts += _uncovered(hazard, mu, sigma)
+        pf, interval = -math.expm1(-annual * years), _range(-np.expm1(-rates * years))
+        # From the chance of survival where that is the smaller, so that beta keeps its digits.
+        beta = beta_from_pf(pf) if pf < 0.5 else ndtri(math.exp(-annual * years))
+        return Risk(annual, pf, float(beta), interval, years, method, self.warnings + warn(doubts))
+
+    def __repr__(self) -> str:
+        median = "{:.3g} to {:.3g}".format(*self.median_interval)
+        if self.median is None:
+            return f"Fragility(not identified; median within {median})"
+        spread = "{:.2f} to {:.2f}".format(*self.dispersion_interval)
+        return (
+            f"Fragility(median {self.median:.4g} within {median}, "
+            f"dispersion {self.dispersion:.3f} within {spread})"
+        )
+
+
+def fit_fragility(intensity: Any, failures: Any, *, n: Any) -> Fragility:
+    """The curve for `failures` among `n` independent analyses at each `intensity` (Baker 2015)."""
+    levels, failed = np.atleast_1d(positive("intensity", intensity), numbers("failures", failures))
+    runs = positive("n", n)
+    if levels.ndim != 1 or failed.shape != levels.shape or runs.shape not in ((), levels.shape):
+        raise InputError("give a count of failures for each intensity, and one n or one for each")
+    if not ((failed >= 0) & (failed <= runs) & (failed % 1 == 0) & (runs % 1 == 0)).all():
+        raise InputError("failures and n must be whole counts, with failures from 0 to n")
+    return fit_groups(levels, failed[None], (runs + 0 * levels)[None], ())
+
+
+def fit_groups(intensity: Array, failures: Array, n: Array, doubts: Sequence[str]) -> Fragility:
+    """From (groups, stripes) counts. Several groups are several motions, each used repeatedly."""
+    levels, stripe = np.unique(intensity, return_inverse=True)
+    failures, n = (table @ (stripe[:, None] == np.arange(len(levels))) for table in (failures, n))
+    counts = Counts(np.log(levels), failures.sum(axis=0), n.sum(axis=0))
+    sigma = counts.best_sigma()
+    mu, many = float(counts.best_mu(np.array(sigma))), len(n) > 1
+    if reason := _unidentified(counts, sigma):
+        # With no failure in one stripe, this drop gives Clopper and Pearson's exact bound.
+        # Nothing shows how alike a motion's analyses are, so they count as one.
+        drop = math.log(40) * (n.sum() / len(n) if many else 1)
+        doubts = [f"the stripes identify no curve: {reason}", *doubts]
+    else:
+        drop = ndtri(0.975) ** 2 / 2
+        if many:
+            groups = [Counts(counts.x, *group) for group in zip(failures, n, strict=True)]
+            drop = stdtrit(len(n) - 1, 0.975) ** 2 / 2 * design_effect(groups, mu, sigma)
+        doubts = [*doubts, *_weaknesses(counts, mu, sigma)]
+    best = (None, None) if reason else (math.exp(mu), sigma)
+    return Fragility(*best, levels, counts.failures, counts.n, warn(doubts), *counts.contour(drop))
+
+
+def _unidentified(counts: Counts, sigma: float) -> str | None:
+    failed, stood = counts.x[counts.failures > 0], counts.x[counts.failures < counts.n]
+    if not len(failed):
+        return "nothing failed. Add stronger stripes"
+    if not len(stood):
+        return "everything failed. Add weaker stripes"
+    if failed.min() >= stood.max():
+        return "fewer than two have both failures and survivals. Add stripes between, or analyses"
+    if sigma > 0.999 * WIDEST:
+        return "failures hardly rise with the intensity. Spread the stripes wider, or add analyses"
+    return None
+
+
+def _weaknesses(counts: Counts, mu: float, sigma: float) -> Iterator[str]:
+    x, failures, n = counts
+    if not x[0] <= mu <= x[-1]:
+        yield f"the median of {math.exp(mu):.3g} lies outside the stripes: add some around it"
+    if (fewer := min(failures.sum(), (n - failures).sum())) < FEW_FAILURES:
+        yield f"only {fewer:.0f} analyses ended the rarer way, so the curve and its bounds are rough"
+    perfect = (xlogy(failures, failures / n) + xlogy(n - failures, 1 - failures / n)).sum()
+    deviance = 2 * (perfect - counts.log_likelihood(np.array(mu), np.array(sigma)))
+    if len(x) > 2 and chdtrc(len(x) - 2, deviance) < 0.01:
+        yield "a lognormal curve fits the stripes badly (deviance test at 1 %): look at its figure"
+
+
+def _uncovered(hazard: Hazard, mu: float, sigma: float) -> Iterator[str]:
+    ends = np.exp(hazard.x[[0, -1]])
+    for share, side, end in zip(hazard.outside(mu, sigma), ("below", "above"), ends, strict=True):
+        if share > UNCOVERED:
+            yield (
+                f"{100 * share:.0f} % of the rate hangs on the hazard {side} {end:.3g}, where its "
+                "table ends and a power law was assumed: extend the table, and check its units"
+            )
+
+
+def _range(values: Array) -> tuple[float, float]:
+    return float(values.min()), float(values.max())

@@ -1,0 +1,207 @@
+"""Multiple-stripe analysis: random structures under motions scaled to several intensities."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ground_motion.fitted import Fit
+from ground_motion.processing import scale
+from ground_motion.record import Record
+from ground_motion.response import some_records
+from ground_motion.synthetic import synthesise
+from sfem.arrays import Array
+from sfem.diagnostics import warn
+from sfem.dynamics.fragility import Fragility, fit_groups
+from sfem.dynamics.validation import one_positive, positive
+from sfem.engines.stepping import Collapse, NonConvergence
+from sfem.errors import InputError
+from sfem.probability.distributions import Uniform
+from sfem.probability.joint import Variables
+from sfem.probability.samplers import resolve_seed
+from sfem.running.outputs import read_one
+from sfem.running.run import Run
+from sfem.running.simulation import simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ENDLESS = 1e300  # the demand after a stop, since a saved run holds finite numbers only
+SEEDS = 2**52
+SYNTHETIC_STEP = 0.01  # s
+FEW_RECORDS = 7
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stripes:
+    """`run.table` has a row an analysis, with its `intensity`, `motion`, `demand` and `outcome`.
+
+    The outcome is "ok", "collapse", "non-convergence", or "error" for any other failure. The demand
+    is infinite for all but the first, so that they pass every limit.
+    """
+
+    run: Run
+    warnings: tuple[str, ...]
+    _reused: bool  # whether a motion serves in more than one analysis
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a stripe: how many analyses had each outcome, and their median demand."""
+        rows = self.run.table
+        kinds = ("ok", Collapse.status, NonConvergence.status, "error")
+        counts = rows.assign(**{kind: rows.outcome == kind for kind in kinds}).groupby("intensity")
+        medians = {"median demand": counts.demand.median()}
+        return counts[list(kinds)].sum().assign(**medians).reset_index()
+
+    def fragility(self, limit: float | None = None) -> Fragility:
+        """The curve for a demand that reaches `limit`, or without a limit for collapse."""
+        rows = self.run.table
+        failed = rows.demand >= (np.inf if limit is None else one_positive("limit", limit))
+        levels, stripe = np.unique(rows.intensity, return_inverse=True)
+        group = np.unique(rows.motion * self._reused, return_inverse=True)[1]
+        failures, n = np.zeros((2, group.max() + 1, len(levels)))
+        np.add.at(failures, (group, stripe), failed.to_numpy(float))
+        np.add.at(n, (group, stripe), 1)
+        return fit_groups(levels, failures, n, self.warnings)
+
+    def __repr__(self) -> str:
+        lines = [self.table.to_string(index=False), *(f"warning: {w}" for w in self.warnings)]
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    """What `simulate` runs: picks and scales a motion, and keeps how the analysis ended."""
+
+    demand: Callable[[Any, Record], float]
+    motions: tuple[Record, ...] | Fit
+    period: float | None
+
+    def record(self, motion: int, intensity: float) -> Record:
+        if isinstance(fit := self.motions, Fit):
+            options: dict[str, Any] = {"envelope": fit.envelope, "dt": SYNTHETIC_STEP}
+            (record,) = synthesise(fit.psd, n=1, seed=motion, **options)
+        else:
+            record = fit[motion]
+        if self.period is None:
+            return scale(record, pga=intensity)
+        return scale(record, spectral_acceleration=intensity, period=self.period)
+
+    def __call__(self, x: Any) -> dict[str, float]:
+        records = 0 if isinstance(self.motions, Fit) else len(self.motions)
+        motion, stop = int(_motion(x["motion_draw"], records)), None
+        try:
+            demand = _one_size(self.demand(x, self.record(motion, x["intensity"])))
+        except (Collapse, NonConvergence) as error:
+            demand, stop = ENDLESS, type(error)
+        ends = {"collapsed": stop is Collapse, "unconverged": stop is NonConvergence}
+        return {"demand": demand, **ends}
+
+
+def run_stripes(
+    variables: Variables,
+    demand: Callable[[Any, Record], float],
+    motions: Record | Sequence[Record] | Fit,
+    *,
+    intensities: Sequence[float],
+    period: float | None,
+    n: int,
+    seed: int | None = None,
+    store: str | Path | None = None,
+    **running: Any,
+) -> Stripes:
+    """Run `demand(x, record)`, which gives a peak, on `n` new structures at each intensity.
+
+    An intensity [m/s2] is the 5 % spectral acceleration at `period` [s], or for None the PGA.
+    `motions` are records, used equally often, or a `gm.fit`, which gives each analysis a new
+    synthetic one. Each stripe is a `simulate` run with the options `running`, saved in a folder of
+    its own under `store`, so that stripes can be added later.
+    """
+    levels = np.unique(positive("intensities", intensities))
+    if len(levels) != np.size(intensities):
+        raise InputError("intensities must all differ: for more analyses, raise n")
+    if taken := {"intensity", "motion_draw", "motion", "outcome"} & set(variables):
+        raise InputError(f"stripes keep the name {taken.pop()!r} for themselves: rename it")
+    if not callable(demand) or running.get("vectorized"):
+        raise InputError("demand must be a function of one sample and one record")
+    if store is not None and seed is None:
+        raise InputError("give a seed with the store, so that stripes added later belong to it")
+    records = () if isinstance(motions, Fit) else some_records(motions)
+    period = None if period is None else one_positive("period", period)
+    analysis = _Analysis(demand, motions if isinstance(motions, Fit) else records, period)
+    seed = resolve_seed(seed)
+    for motion in range(len(records)):
+        analysis.record(motion, 1.0)  # one that cannot be scaled is bad input, not a failure
+    running.setdefault("sampler", "lhs" if len(records) > 1 else "random")
+    runs = [
+        simulate(
+            {"motion_draw": Uniform(low=0, high=1), "intensity": level, **variables},
+            analysis,
+            n=n,
+            seed=int(np.random.default_rng([seed, *level.as_integer_ratio()]).integers(SEEDS)),
+            store=store and Path(store) / f"stripe-{level!r}",
+            **running,
+        )
+        for level in levels.tolist()
+    ]
+    run = _joined(runs, seed, len(records))
+    return Stripes(run, warn(_doubts(run, len(records))), bool(records))
+
+
+def _one_size(value: Any) -> float:
+    names, packed = read_one(value)
+    if len(names) != 1:
+        raise InputError(f"demand must return one number, not {', '.join(names)}")
+    return abs(float(np.frombuffer(packed)[0]))
+
+
+def _joined(runs: list[Run], seed: int, records: int) -> Run:
+    import pandas as pd
+
+    rows = pd.concat([run.table for run in runs], ignore_index=True)
+    ends = [rows.status != "ok", rows.collapsed > 0, rows.unconverged > 0]
+    outcome = np.select(ends, ["error", Collapse.status, NonConvergence.status], "ok")
+    table = rows.drop(columns=["collapsed", "unconverged"]).assign(
+        motion=_motion(rows.motion_draw.to_numpy(), records),
+        demand=rows.demand.where(outcome == "ok", np.inf),
+        outcome=outcome,
+    )
+    heard = tuple(dict.fromkeys(doubt for run in runs for doubt in run.warnings))
+    laws = {
+        name: law for name, law in runs[0].variables["variables"].items() if name != "intensity"
+    }
+    return replace(
+        runs[0],
+        table=table,
+        outputs=("motion", "demand"),
+        failed=sum(run.failed for run in runs),
+        seed=seed,
+        variables=runs[0].variables | {"variables": laws},
+        warnings=heard,
+    )
+
+
+def _motion(draw: Array, records: int) -> Any:
+    """The index of a record, or without records the seed of a synthetic motion."""
+    count = records or SEEDS
+    return np.minimum(np.int64(draw * count), count - 1)
+
+
+def _doubts(run: Run, records: int) -> list[str]:
+    counts, doubts = run.table.outcome.value_counts(), []
+    for outcome, words in ((NonConvergence.status, "did not converge"), ("error", "broke down")):
+        if outcome in counts:
+            doubts.append(
+                f"{counts[outcome]} of {len(run.table)} analyses {words}. They count as failures "
+                "at every limit, collapse included, which may overstate the risk"
+            )
+    if 0 < records < FEW_RECORDS:
+        doubts.append(
+            f"{records} record{'s' * (records > 1)} cannot show the scatter between earthquakes, "
+            "which is usually most of the dispersion: the risk may be far too low"
+        )
+    return doubts

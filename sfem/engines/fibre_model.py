@@ -1,0 +1,117 @@
+"""A nonlinear frame checked and compiled to arrays, whose last axis runs over samples."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sfem.arrays import Array, Floats
+from sfem.engines import batch
+from sfem.engines.member_loads import Loading
+from sfem.engines.results import Case
+from sfem.frames.building_frame import ElasticRC
+from sfem.frames.fibres import FibreSection, in_plane
+from sfem.frames.frame import Frame
+from sfem.frames.layout import Layout, lay_out
+from sfem.frames.names import Name, look_up
+from sfem.frames.numbers import Stacker
+from sfem.frames.rc_fibres import rc_fibres
+from sfem.frames.sections import Section
+
+
+class Mesh(NamedTuple):
+    """One section's fibres."""
+
+    laws: list[tuple[str, Array]]  # the name in OpenSees, and (parameters, n)
+    law: list[int]  # of each fibre
+    fibres: Array  # (fibres, y z area, n)
+
+
+@dataclass(frozen=True, eq=False)
+class FibreModel:
+    """`meshes` has an entry for each member with a section: None if it stays elastic."""
+
+    layout: Layout
+    meshes: list[Mesh | None]
+    gravity: Array  # (cases, n) factors
+    p_delta: bool
+    collapse: float
+    points: int
+
+    @cached_property
+    def loading(self) -> Loading:
+        return Loading(self.layout)
+
+    @cached_property
+    def clamped(self) -> Case:
+        """What gravity does within the members while no node moves."""
+        layout = self.layout
+        nodes, dofs = layout.restraints.leader.shape
+        still, none = (np.zeros((*s, layout.n)) for s in ((nodes, dofs), (dofs, len(self.meshes))))
+        return Case(layout, still, True, none, self.gravity, self.loading)
+
+    @property
+    def doubts(self) -> list[str]:
+        layout, count, found = self.layout, len(self.meshes), []
+        names, loads = list(layout.members), layout.member_loads
+        if not any(self.meshes):
+            found.append(
+                "no member can yield, so the frame stays elastic: take sections from a Building, "
+                "Steel.i_shape or fibre_section"
+            )
+        upright = np.abs(layout.axes[0, -1, count:]).max(axis=-1) > 1e-6
+        if self.p_delta and upright.any():
+            found.append(
+                f"P-Delta is left out in the rigid member {names[count + upright.argmax()]}, "
+                "which is not level: give it a stiff section if it carries weight"
+            )
+        inside = ((loads.start > 0) & (loads.start < 1)).any(axis=1)
+        pointed = loads.member[loads.is_point & inside & self.gravity.any(axis=1)[loads.case]]
+        if rough := [names[k] for k in pointed if k < count and self.meshes[k]]:
+            found.append(
+                f"member {rough[0]} has fibres and a point load, so its end moments may be 10 % "
+                "off and it may yield unseen under the load: put a node there"
+            )
+        return found
+
+
+def compile_model(
+    frame: Frame, gravity: Mapping[Name, Floats], p_delta: bool, collapse: float, points: int
+) -> FibreModel:
+    """Check everything on which OpenSees would end the process, or go wrong in silence."""
+    layout = lay_out(frame)
+    batch.require_stable(layout)
+    stack, cases = Stacker(layout.samples), list(gravity)
+    meshes: dict[Section, Mesh | None] = {}
+    for name, section in zip(layout.members, layout.sections, strict=False):
+        if section not in meshes:
+            meshes[section] = _mesh(name, section, layout.dimension, stack)
+    rows = [look_up(layout.cases, case, "load case") for case in cases]
+    given = stack(list(gravity.values()), lambda row: f"the factor on case {cases[row]}")
+    factors = np.zeros((len(layout.cases), given.shape[1]))
+    factors[rows] = given
+    by_member = [meshes[section] for section in layout.sections]
+    layout = replace(layout, samples=stack.samples)  # strengths alone may be random
+    return FibreModel(layout, by_member, factors, p_delta, collapse, points)
+
+
+def _mesh(member: Name, section: Section, dimension: int, stack: Stacker) -> Mesh | None:
+    if isinstance(section, ElasticRC):
+        fibres = rc_fibres(section.concrete, dimension)
+    elif isinstance(section, FibreSection):
+        fibres = list(section.fibres)
+    else:
+        return None
+    if dimension == 2:
+        fibres = list(in_plane(fibres))
+
+    def describe(_: int) -> str:
+        return f"a number in the section of member {member}"
+
+    materials = list(dict.fromkeys(fibre.material for fibre in fibres))
+    laws = [(name, stack(values, describe)) for name, values in (m._law for m in materials)]
+    table = stack([number for fibre in fibres for number in fibre[1:]], describe)
+    which = [materials.index(fibre.material) for fibre in fibres]
+    return Mesh(laws, which, table.reshape(len(fibres), 3, -1))

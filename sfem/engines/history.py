@@ -1,0 +1,146 @@
+"""`time_history`: a linear or nonlinear frame under ground motions, on either engine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from ground_motion.record import Record
+from ground_motion.response import some_records
+from sfem.arrays import Array, Floats
+from sfem.diagnostics import warn
+from sfem.engines import modal_history, opensees_history
+from sfem.engines.analysis import ENGINES, analyse
+from sfem.engines.fibre_model import FibreModel
+from sfem.engines.gravity import settle, tangent_modes
+from sfem.engines.loading import load_failure, session
+from sfem.engines.nonlinear import NonlinearFrame
+from sfem.engines.series import (
+    Series,
+    Source,
+    check_on_error,
+    kept_axes,
+    raise_stops,
+    statuses,
+    stops_in_words,
+)
+from sfem.engines.shaking import Tuning, check_options, plan, tuning
+from sfem.engines.stepping import Collapse, NonConvergence, Stop
+from sfem.errors import InputError, unknown
+from sfem.frames.frame import Frame
+from sfem.frames.layout import Layout
+from sfem.frames.names import DIRECTIONS, look_up
+from sfem.frames.numbers import Stacker
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History(Series):
+    """Responses at each `time` [s]. Their axes are ([samples,] [records,] [names,] steps).
+
+    `status` is "ok", "collapse" or "non-convergence", for each sample and record. From where an
+    analysis stopped, its responses are infinite. `engine` is the one that ran, and
+    `engine_difference` what the batch engine's cross-check found.
+    """
+
+    time: Array
+    status: Any
+    engine: str
+    engine_difference: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def peak(self) -> Series:
+        """The same accessors for the largest absolute value, as in `peak.drift("1", "x")`."""
+        return Series(self._source, self._axes, True)
+
+    def __repr__(self) -> str:
+        kinds, counts = np.unique(self.status, return_counts=True)
+        ends = ", ".join(f"{count} {kind}" for kind, count in zip(kinds, counts, strict=True))
+        steps = f"{self.time[-1]:.4g} s in steps of {self.time[1]:.3g} s"
+        return f"History({steps}, {self.engine}: {ends})"
+
+
+def time_history(
+    frame: Frame | NonlinearFrame,
+    record: Record | Sequence[Record],
+    *,
+    direction: str = "x",
+    damping: Floats = 0.05,
+    rayleigh: tuple[float, float] | None = None,
+    dt: float | None = None,
+    engine: str = "opensees",
+    on_error: Literal["raise", "failure"] = "raise",
+) -> History:
+    """Shake every sample of a frame with a record, or with each of a list of them.
+
+    A Frame stays linear and carries no load. A NonlinearFrame starts from its state under gravity.
+    The Rayleigh damping has the ratio `damping` at the two `rayleigh` periods [s]: by default the
+    fundamental one and a fifth of it. `dt` [s] is the longest step, by default one that gives peaks
+    to about 1 %. Collapse and non-convergence raise, unless `on_error` is "failure".
+    """
+    records = some_records(record)
+    check_options(damping, rayleigh, dt)
+    check_on_error(on_error)
+    if engine not in ENGINES:
+        raise unknown("engine", engine, ENGINES)
+    source: Source
+    stops: dict[tuple[int, int], Stop] = {}
+    difference, notices = None, []
+    if isinstance(frame, NonlinearFrame):
+        if engine == "batch":
+            raise InputError("the batch engine is for linear frames: use engine='opensees'")
+        model = frame._compiled()
+        layout, notices = model.layout, model.doubts
+        axis, ratios = _checked(layout, direction, damping)
+        tuned, fallen = _after_gravity(model, direction)
+        shaking, doubts = plan(records, axis, tuned, ratios, rayleigh, dt)
+        source = recording = opensees_history.nonlinear(model, shaking, fallen)
+        stops = recording.stops
+    else:
+        analysis = analyse(frame, modes="all", engine=engine)
+        modes, engine = replace(analysis.modes, _sampled=True), analysis.engine
+        layout, tuned = modes._layout, tuning(modes, direction)
+        axis, ratios = _checked(layout, direction, damping)
+        shaking, doubts = plan(records, axis, tuned, ratios, rayleigh, dt)
+        if engine == "opensees":
+            source = opensees_history.linear(layout, shaking)
+        else:
+            source = modal_history.Superposition(modes, shaking)
+            if not load_failure():
+                difference = modal_history.cross_check(modes, shaking, tuned.fundamental)
+    shape, axes = (layout.n, len(records)), kept_axes(layout, not isinstance(record, Record))
+    time, ends = shaking.dt * np.arange(shaking.ground.shape[1]), stops_in_words(stops, shape)
+    told = warn([*notices, *doubts, *map(str, ends if on_error == "failure" else ())])
+    told += () if isinstance(frame, NonlinearFrame) else analysis.warnings
+    history = History(
+        source, axes, False, time, statuses(stops, shape)[axes], engine, difference, told
+    )
+    raise_stops(ends if on_error == "raise" else [], history)
+    return history
+
+
+def _checked(layout: Layout, direction: str, damping: Floats) -> tuple[int, Array]:
+    """The axis of the shaking, and each sample's damping."""
+    axis = look_up(DIRECTIONS[layout.dimension], direction, "direction")
+    if np.ndim(damping) and not layout.samples:
+        raise InputError("damping has samples and the frame has none: make a call for each value")
+    ratios = Stacker(layout.samples)([damping], lambda _: "damping")[0]
+    return axis, np.broadcast_to(ratios, layout.n)
+
+
+def _after_gravity(model: FibreModel, direction: str) -> tuple[Tuning, dict[int, Stop]]:
+    """Each sample's periods, and why some samples have none."""
+    found: dict[int, Array] = {}
+    fallen: dict[int, Stop] = {}
+    with session() as ops:
+        for sample in range(model.layout.n):
+            try:
+                settle(ops, model, sample)
+                modes = tangent_modes(ops, model.layout, sample, None)
+                found[sample] = np.ravel(tuning(modes, direction))
+            except (Collapse, NonConvergence) as stop:
+                fallen[sample] = stop
+    # The fallen are not shaken, so any periods serve for them that leave the time grid alone.
+    spare = next(iter(found.values()), np.ones(3))
+    return Tuning(*np.transpose([found.get(k, spare) for k in range(model.layout.n)])), fallen

@@ -1,0 +1,98 @@
+"""The batch engine's time histories: every mode by its exact recurrence, and a check on that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ground_motion.oscillator import oscillator_history
+from sfem.arrays import Array
+from sfem.diagnostics import record_worst
+from sfem.engines import opensees_history
+from sfem.engines.results import Modes
+from sfem.engines.series import Ask
+from sfem.engines.shaking import Shaking
+from sfem.errors import EngineDisagreement
+
+CHUNK_FLOATS = 2**16  # stays in the processor's cache
+KEPT_FLOATS = 2**24
+IDLE = 1e-20  # a mode with less of the mass than this is excited by rounding errors alone
+PULSE_STEPS = 200  # to a period
+TOLERANCE = 0.01  # Newmark's own error under the pulse is about a tenth of this
+
+
+@dataclass(frozen=True, eq=False)
+class Superposition:
+    """Responses are summed when they are asked for, so that peaks need little memory."""
+
+    modes: Modes  # with the axis of samples
+    shaking: Shaking
+    _kept: dict[tuple[int, int], Array] = field(default_factory=dict)
+
+    def read(self, ask: Ask, peak: bool) -> Array:
+        shapes, (records, steps) = ask(self.modes), self.shaking.ground.shape
+        n, *names, count = shapes.shape
+        factors = self.modes.participation("xyz"[self.shaking.axis])
+        excited = (factors**2 > IDLE * (factors**2).sum(axis=1, keepdims=True)).any(axis=0)
+        weights = (shapes.reshape(n, -1, count) * factors[:, None])[..., excited]
+        found = np.empty((n, records, weights.shape[1], 1 if peak else steps))
+        for samples, record, history in self._oscillators(self.modes.omega[:, excited]):
+            response = weights[samples] @ history
+            found[samples, record] = np.abs(response).max(-1, keepdims=True) if peak else response
+        return found.reshape(n, records, *names, *[steps][peak:])
+
+    def _oscillators(self, omega: Array) -> Iterator[tuple[slice, int, Array]]:
+        """Unit oscillators (samples, modes, steps), for some samples and a record at a time."""
+        ground, dt, _, alpha, beta = self.shaking
+        damping = (alpha[:, None] / omega + beta[:, None] * omega) / 2
+        size = max(CHUNK_FLOATS // (omega.shape[1] * ground.shape[1]), 1)
+        for start in range(0, len(omega), size):
+            samples = slice(start, start + size)
+            for record, motion in enumerate(ground):
+                history = self._kept.get((start, record))
+                if history is None:
+                    history = _histories(motion, dt, omega[samples], damping[samples])
+                if omega.size * ground.size <= KEPT_FLOATS:
+                    self._kept[start, record] = history
+                yield samples, record, history
+
+
+def _histories(motion: Array, dt: float, omega: Array, damping: Array) -> Array:
+    """Overdamped modes cost twice as much, so they go apart."""
+    found = np.empty((*omega.shape, len(motion)))
+    for kind in (damping < 1, damping >= 1):
+        if kind.any():
+            found[kind] = oscillator_history(motion, dt, omega[kind], damping[kind])[0]
+    return found
+
+
+def cross_check(modes: Modes, shaking: Shaking, periods: Array) -> float:
+    """The largest relative difference from OpenSees, for the most flexible sample under a pulse.
+
+    The pulse is tuned to the frame. It tests the damping and the sum of the modes in two periods,
+    where a whole record would cost more than a thousand samples do.
+    """
+    sample = int(periods.argmax())
+    layout, phase = modes._layout.take([sample]), np.arange(2 * PULSE_STEPS + 1) / PULSE_STEPS
+    pulse = shaking._replace(
+        ground=np.sin(np.pi * np.minimum(phase, 1))[None] ** 2,
+        dt=float(periods[sample]) / PULSE_STEPS,
+        alpha=shaking.alpha[[sample]],
+        beta=shaking.beta[[sample]],
+    )
+    one = Modes(layout, modes._displacements[..., [sample]], True, modes._omega[:, [sample]])
+
+    def translations(shapes: Modes) -> Array:
+        moved = [shapes.displacement(layout.nodes, f"u{a}") for a in "xyz"[: layout.dimension]]
+        return np.concatenate(moved, axis=1)
+
+    ours = Superposition(one, pulse).read(translations, False)
+    theirs = opensees_history.linear(layout, pulse).read(translations, False)
+    difference = float(np.abs(ours - theirs).max() / np.abs(theirs).max())
+    if not difference <= TOLERANCE:
+        raise EngineDisagreement(
+            f"the batch engine and OpenSees differ by {difference:.1e} in a time history of "
+            f"sample {sample}. Use engine='opensees', and please report this frame"
+        )
+    record_worst("history_difference", difference)
+    return difference

@@ -1,0 +1,105 @@
+"""Time histories in OpenSees, by Newmark's average acceleration."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.engines.fibre_model import FibreModel
+from sfem.engines.gravity import settle
+from sfem.engines.loading import session
+from sfem.engines.opensees_fibres import natural_forces, start_forces
+from sfem.engines.opensees_linear import _solver
+from sfem.engines.opensees_model import build_elastic
+from sfem.engines.series import Recording
+from sfem.engines.shaking import Shaking
+from sfem.engines.stepping import (
+    Collapse,
+    DriftWatch,
+    NonConvergence,
+    Stepper,
+    Stop,
+    displacements,
+)
+from sfem.errors import AnalysisError
+from sfem.frames.layout import Layout
+
+
+def linear(layout: Layout, shaking: Shaking) -> Recording:
+    """Every sample under every record."""
+    recording = Recording(layout, *shaking.ground.shape, None)
+    system, numberer = _solver(layout)
+    with session() as ops:
+        for sample, record in np.ndindex(recording.reached.shape):
+            build_elastic(ops, layout, sample)
+            ops.constraints("Transformation")
+            ops.numberer(numberer)
+            ops.system(system)
+            ops.algorithm("Linear", "-factorOnce")
+            _excite(ops, shaking, sample, record)
+            for step in range(1, shaking.ground.shape[1]):
+                if ops.analyze(1, shaking.dt) != 0:
+                    raise AnalysisError("OpenSees could not solve the frame")
+                recording.moved[:, :, record, step, sample] = displacements(ops, layout)
+        ops.wipe()
+    recording.reached[:] = shaking.ground.shape[1]
+    return recording
+
+
+def nonlinear(model: FibreModel, shaking: Shaking, fallen: dict[int, Stop]) -> Recording:
+    """Likewise, from the state under gravity. The `fallen` samples did not reach that state."""
+    recording = Recording(model.layout, *shaking.ground.shape, model.clamped)
+    moments = [f"at {step * shaking.dt:.2f} s" for step in range(1, shaking.ground.shape[1])]
+    with session() as ops:
+        for sample, record in np.ndindex(recording.reached.shape):
+            if sample in fallen:
+                recording.stops[sample, record] = fallen[sample]
+                continue
+            settle(ops, model, sample)
+            stepper = Stepper(ops, model.layout, sample, partial(ops.analyze, 1))
+            _excite(ops, shaking, sample, record)
+            advance = partial(stepper.advance, shaking.dt)
+            follow(ops, model, recording, (sample, record), advance, moments)
+        ops.wipe()
+    return recording
+
+
+def follow(
+    ops: Any,
+    model: FibreModel,
+    recording: Recording,
+    place: tuple[int, int],
+    advance: Callable[[], bool],
+    moments: Iterable[str],
+) -> None:
+    """Record the present state, and one for each of the named `moments`, until the frame stops."""
+    layout, (sample, record) = model.layout, place
+    watch = DriftWatch(layout, sample, model.collapse)
+    moved: list[Array] = [displacements(ops, layout)]
+    starts = [np.array(start_forces(ops, layout))]
+    try:
+        for when in moments:
+            if not advance():
+                raise NonConvergence(f"no equilibrium {when}, by any algorithm or shorter step")
+            watch.check(state := displacements(ops, layout), when)
+            moved.append(state)
+            starts.append(np.array(start_forces(ops, layout)))
+    except (Collapse, NonConvergence) as stop:
+        recording.stops[place] = stop
+    recording.reached[place] = reached = len(moved)
+    recording.moved[:, :, record, :reached, sample] = np.stack(moved, axis=-1)
+    forces = natural_forces(model, sample, np.array(starts))
+    recording.forces[:, :, record, :reached, sample] = forces
+
+
+def _excite(ops: Any, shaking: Shaking, sample: int, record: int) -> None:
+    """The elements must exist by now, or `rayleigh` would do nothing."""
+    # On the last committed stiffness: the initial one would let yielded members resist by damping.
+    ops.rayleigh(float(shaking.alpha[sample]), 0.0, 0.0, float(shaking.beta[sample]))
+    values = [*shaking.ground[record].tolist(), 0.0]  # a Path is already zero at its last point
+    ops.timeSeries("Path", 2, "-dt", shaking.dt, "-values", *values)
+    ops.pattern("UniformExcitation", 2, shaking.axis + 1, "-accel", 2)
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")

@@ -1,0 +1,178 @@
+"""`pushover`: a nonlinear frame pushed sideways, under displacement control."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Literal
+
+import numpy as np
+
+from sfem.arrays import Array, Floats
+from sfem.diagnostics import warn
+from sfem.engines.fibre_model import FibreModel
+from sfem.engines.gravity import settle, tangent_factor, tangent_modes
+from sfem.engines.loading import session
+from sfem.engines.nonlinear import NonlinearFrame
+from sfem.engines.opensees_history import follow
+from sfem.engines.opensees_model import add_nodal_loads
+from sfem.engines.series import (
+    Recording,
+    Series,
+    check_on_error,
+    kept_axes,
+    raise_stops,
+    statuses,
+    stops_in_words,
+)
+from sfem.engines.shaking import tuning
+from sfem.engines.stepping import Collapse, NonConvergence, Stepper
+from sfem.errors import InputError
+from sfem.frames.layout import Layout
+from sfem.frames.names import Name, look_up
+from sfem.frames.numbers import of_sample
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pushover(Series):
+    """Responses at each displacement `push`. Their axes are ([samples,] [names,] steps).
+
+    `base_shear` is the sum of the lateral loads. `status` is "ok", "collapse" or "non-convergence".
+    From where an analysis stopped, its base shear is zero and its other responses are infinite.
+    """
+
+    push: Array
+    base_shear: Array
+    status: Any
+    warnings: tuple[str, ...]
+
+    @property
+    def strength(self) -> Floats:
+        """The largest size of the base shear within the push."""
+        return np.abs(self.base_shear).max(axis=-1)
+
+    def __repr__(self) -> str:
+        samples = f", the mean of {len(self.status)}" if np.ndim(self.status) else ""
+        return f"Pushover(to {self.push[-1]:.4g}, strength {np.mean(self.strength):.4g}{samples})"
+
+
+def pushover(
+    frame: NonlinearFrame,
+    displacement: float,
+    *,
+    direction: str = "x",
+    node: Name | None = None,
+    case: Name | None = None,
+    steps: int = 100,
+    on_error: Literal["raise", "failure"] = "raise",
+) -> Pushover:
+    """Apply gravity, then push until `node`, by default the highest, has moved by `displacement`.
+
+    The lateral loads keep the proportions of the load `case`, or else of the masses times the
+    fundamental mode. Collapse and non-convergence raise, unless `on_error` is "failure".
+    """
+    if not isinstance(frame, NonlinearFrame):
+        raise InputError("a pushover needs NonlinearFrame(frame, gravity=...)")
+    if not isinstance(displacement, Real) or not 0 < abs(float(displacement)) < math.inf:
+        raise InputError(f"displacement must be one length other than zero, not {displacement!r}")
+    if not isinstance(steps, Integral) or steps < 1:
+        raise InputError(f"steps is a whole number from 1 up, not {steps!r}")
+    check_on_error(on_error)
+    model = frame._compiled()
+    layout, push = model.layout, np.linspace(0, float(displacement), steps + 1)
+    axis = look_up(
+        dict(zip("xy", range(layout.dimension - 1), strict=False)), direction, "direction"
+    )
+    control = _control_node(layout, node, axis)
+    recording, shear = (
+        Recording(layout, 1, len(push), model.clamped),
+        np.zeros((layout.n, len(push))),
+    )
+    with session() as ops:
+        for sample in range(layout.n):
+            try:
+                settle(ops, model, sample)
+                _add_pattern(ops, layout, sample, case, axis)
+            except (Collapse, NonConvergence) as stop:
+                recording.stops[sample, 0] = stop
+                continue
+            found = _push(ops, model, sample, (control + 1, axis + 1), push, recording)
+            shear[sample, : len(found)] = found
+        ops.wipe()
+    axes, ends = kept_axes(layout, False), stops_in_words(recording.stops, (layout.n, 1))
+    told = warn([*model.doubts, *map(str, ends if on_error == "failure" else ())])
+    status = statuses(recording.stops, (layout.n, 1))[axes]
+    result = Pushover(recording, axes, False, push, shear[axes[0]], status, told)
+    raise_stops(ends if on_error == "raise" else [], result)
+    return result
+
+
+def _control_node(layout: Layout, node: Name | None, axis: int) -> int:
+    """OpenSees can control only an unknown, so a node of a rigid part gives way to its leader."""
+    leader = layout.restraints.leader[:, axis]
+    moves = layout.restraints.free[leader, axis]
+    if node is None:
+        index = int(np.where(moves, layout.coordinates[-1, :, 0], -np.inf).argmax())
+    else:
+        index = look_up(layout.nodes, node, "node")
+    if not moves[index]:
+        name = list(layout.nodes)[index]
+        raise InputError(f"node {name} is held in u{'xy'[axis]}: push a node that can move")
+    return int(leader[index])
+
+
+def _add_pattern(ops: Any, layout: Layout, sample: int, case: Name | None, axis: int) -> None:
+    """Lateral loads that add up to the reference total."""
+    if case is None:
+        modes, direction = tangent_modes(ops, layout, sample, None), "xy"[axis]
+        # Repeated modes come in any mixture. Their sum, by participation, is the one that is meant.
+        equal = np.isclose(modes.period, tuning(modes, direction).fundamental, rtol=1e-6)
+        shape = modes._displacements[..., 0] @ (modes.participation(direction) * equal)
+        loads = np.zeros_like(shape)
+        loads[:, axis] = (of_sample(layout.mass, sample) * shape)[:, axis]
+    else:
+        index = look_up(layout.cases, case, "load case")
+        if index in layout.member_loads.case:
+            raise InputError(f"case {case} has loads on members: push with loads at nodes only")
+        tangent_factor(ops, layout)
+        loads = of_sample(layout.nodal_loads, sample)[..., index]
+    if not abs(total := loads[:, axis].sum()) > 1e-9 * np.abs(loads[:, axis]).sum():
+        raise InputError(f"the loads of case {case} add up to nothing in direction {'xy'[axis]}")
+    ops.timeSeries("Linear", 2)
+    ops.pattern("Plain", 2, 2)
+    add_nodal_loads(ops, loads / total * _reference(layout, sample))
+
+
+def _reference(layout: Layout, sample: int) -> float:
+    """The pattern's total. OpenSees finds it as a difference of residuals, which must not drown it."""
+    modulus, area = of_sample(layout.properties, sample)[:2]
+    return 1e-4 * float(np.median(modulus * area))
+
+
+def _push(
+    ops: Any,
+    model: FibreModel,
+    sample: int,
+    control: tuple[int, int],
+    push: Array,
+    recording: Recording,
+) -> list[float]:
+    """The base shear at each step that was reached."""
+    shear, size, total = [0.0], float(push[1]), _reference(model.layout, sample)
+
+    def attempt(step: float) -> int:
+        ops.integrator("DisplacementControl", *control, step)
+        return int(ops.analyze(1))
+
+    def advance() -> bool:
+        if not stepper.advance(size):
+            return False
+        shear.append(total * ops.getLoadFactor(2))
+        if shear[-1] * size <= 0:
+            raise Collapse(f"no lateral strength is left at a push of {push[len(shear) - 1]:.4g}")
+        return True
+
+    stepper = Stepper(ops, model.layout, sample, attempt)
+    ops.integrator("DisplacementControl", *control, size)
+    ops.analysis("Static")
+    follow(ops, model, recording, (sample, 0), advance, [f"at a push of {x:.4g}" for x in push[1:]])
+    return shear[: recording.reached[sample, 0]]

@@ -1,0 +1,105 @@
+"""What both engines share in a time history: the damping, the time step and the ground's motion."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ground_motion.record import Record
+from sfem.arrays import Array
+from sfem.engines.results import Modes
+from sfem.errors import InputError
+
+STEPS_PER_PERIOD = 100  # of the fundamental mode, at 5 % damping
+STEPS_PER_HIGH_PERIOD = 20  # of the mode that completes 95 % of the mass
+MOST_STEPS = 2**22
+
+
+class Tuning(NamedTuple):
+    """For each sample, the periods [s] that set the damping and the step."""
+
+    fundamental: Array
+    second: Array  # Rayleigh's other period, by default
+    high: Array
+
+
+class Shaking(NamedTuple):
+    """Accelerations (records, steps) along an axis, with C = alpha M + beta K for each sample."""
+
+    ground: Array
+    dt: float
+    axis: int
+    alpha: Array
+    beta: Array
+
+
+def tuning(modes: Modes, direction: str) -> Tuning:
+    """The fundamental mode is the lowest with a tenth of the largest effective mass."""
+    period, ratio = np.atleast_2d(modes.period, modes.mass_ratio(direction))
+    rows = np.arange(len(period))
+    first = period[rows, (ratio >= 0.1 * ratio.max(axis=1, keepdims=True)).argmax(axis=1)]
+    total = ratio.cumsum(axis=1)
+    high = period[rows, (total >= 0.95 * total[:, -1:]).argmax(axis=1)]
+    return Tuning(first, first / 5 * (period.shape[1] > 1), high)
+
+
+def check_options(damping: Any, rayleigh: Any, dt: Any) -> None:
+    ratios = np.asarray(damping)
+    if ratios.dtype.kind not in "fiu" or not ((ratios >= 0) & (ratios < 1)).all():
+        raise InputError(f"damping is a ratio from 0 to below 1, as 0.05 for 5 %, not {damping!r}")
+    if dt is not None and not (isinstance(dt, Real) and 0 < float(dt) < math.inf):
+        raise InputError(f"dt must be a positive number of seconds, not {dt!r}")
+    if rayleigh is not None and not (
+        isinstance(rayleigh, tuple | list | np.ndarray)
+        and len(rayleigh) == 2
+        and all(isinstance(period, Real) and 0 <= float(period) < math.inf for period in rayleigh)
+        and max(rayleigh) > 0
+    ):
+        raise InputError(f"rayleigh is two periods in seconds, as (1.0, 0.2), not {rayleigh!r}")
+
+
+def plan(
+    records: Sequence[Record],
+    axis: int,
+    tuned: Tuning,
+    damping: Array,
+    rayleigh: Sequence[float] | None,
+    dt: float | None,
+) -> tuple[Shaking, list[str]]:
+    """One time grid for all, running on for a period after the longest record; and any doubts."""
+    one, other = tuned[:2] if rayleigh is None else rayleigh
+    alpha = 4 * np.pi * damping / (one + other)
+    beta = damping * one * other / (np.pi * (one + other))
+    finest, longest = min(r.dt for r in records), max(r.duration for r in records)
+    needed = _accurate_step(tuned, float(damping.min()), finest, longest)
+    step = finest / math.ceil(finest / (dt or needed) - 1e-9)
+    steps = math.ceil((longest + tuned.fundamental.max()) / step) + 1
+    if steps > MOST_STEPS:
+        raise InputError(
+            f"the history would take {steps} steps of {step:.3g} s, for a period of "
+            f"{tuned.fundamental.max():.3g} s: check the frame's units, or give a longer dt"
+        )
+    time = step * np.arange(steps) * (1 - 1e-14)  # rounding must not drop a record's last sample
+    ground = np.array([np.interp(time, r.time, r.acceleration, right=0) for r in records])
+    doubts = [doubt for record in records for doubt in record.warnings]
+    if step > 3 * needed:
+        doubts.append(
+            f"steps of {step:.3g} s may put the peaks several per cent off: without dt they "
+            f"would be at most {needed:.2g} s"
+        )
+    return Shaking(ground, step, axis, alpha, beta), doubts
+
+
+def _accurate_step(tuned: Tuning, damping: float, record_step: float, duration: float) -> float:
+    """Newmark's method stretches a period by (omega dt)^2 / 12.
+
+    That tells on the peak in proportion to the cycles that the mode remembers. A mode beyond the
+    record's highest frequency follows the ground, and needs no steps of its own.
+    """
+    period, high = (max(each.min(), 2 * record_step) for each in (tuned.fundamental, tuned.high))
+    forgetting = min(damping + period / (2 * np.pi * duration), 0.05)
+    return min(
+        period / STEPS_PER_PERIOD * math.sqrt(forgetting / 0.05), high / STEPS_PER_HIGH_PERIOD
+    )

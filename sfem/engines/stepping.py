@@ -1,0 +1,106 @@
+"""Carries OpenSees through nonlinear steps, and tells collapse from a failure to converge."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from sfem.arrays import Array
+from sfem.errors import AnalysisError
+from sfem.frames.layout import Layout
+from sfem.frames.numbers import of_sample
+
+# Each algorithm with its iterations. The last two are slow, and kept for the smallest step.
+ALGORITHMS = (
+    (("Newton",), 15),
+    (("KrylovNewton",), 40),
+    (("NewtonLineSearch",), 40),
+    (("ModifiedNewton", "-initial"), 1000),
+)
+HALVINGS = 6
+TOLERANCE = 1e-7  # on the last correction, as a share of the members' mean length. Never relaxed.
+
+
+class Collapse(AnalysisError):
+    """The frame buckled, lost its lateral strength, or passed the drift that counts as collapse."""
+
+    status = "collapse"
+
+
+class NonConvergence(AnalysisError):
+    """No equilibrium was found, so nothing is known of the frame from there on."""
+
+    status = "non-convergence"
+
+
+Stop = Collapse | NonConvergence
+
+
+class Stepper:
+    """Declares a new analysis. `attempt(size)` tries one step, and gives the code of `analyze`."""
+
+    def __init__(
+        self, ops: Any, layout: Layout, sample: int, attempt: Callable[[float], int]
+    ) -> None:
+        self._ops, self._attempt = ops, attempt
+        self._tolerance = TOLERANCE * float(of_sample(layout.length, sample).mean())
+        declare(ops, "BandGeneral")  # a frame that softens is not positive definite
+        self._use(0)
+
+    def advance(self, size: float, halvings: int = HALVINGS) -> bool:
+        """Take the whole step, with other algorithms and in halves if need be."""
+        if self._attempt(size) == 0:
+            return True
+        for fall_back in range(1, 2 if halvings else len(ALGORITHMS)):
+            self._use(fall_back)
+            code = self._attempt(size)
+            self._use(0)
+            if code == 0:
+                return True
+        return halvings > 0 and all(self.advance(size / 2, halvings - 1) for _ in range(2))
+
+    def _use(self, index: int) -> None:
+        algorithm, iterations = ALGORITHMS[index]
+        self._ops.test("NormDispIncr", self._tolerance, iterations)
+        self._ops.algorithm(*algorithm)
+
+
+def declare(ops: Any, system: str) -> None:
+    """Drop the last analysis, and choose the equations of the next."""
+    ops.wipeAnalysis()
+    ops.constraints("Transformation")
+    ops.numberer("RCM")
+    ops.system(system)
+
+
+def displacements(ops: Any, layout: Layout) -> Array:
+    """(nodes, dofs)."""
+    return np.array([ops.nodeDisp(tag) for tag in range(1, len(layout.nodes) + 1)])
+
+
+class DriftWatch:
+    """Watches every line of every storey, or every member's chord if there are no storeys."""
+
+    def __init__(self, layout: Layout, sample: int, limit: float) -> None:
+        lines = [
+            (f"storey {name}", [layout.nodes[node] for node in line])
+            for name, storey in layout.storeys.items()
+            for line in storey.lines.values()
+        ] or [(f"member {name}", layout.ends[:, k]) for name, k in layout.members.items()]
+        self._names, self._limit = [name for name, _ in lines], limit
+        self._lower, self._upper = np.array([ends for _, ends in lines]).T
+        places = of_sample(layout.coordinates, sample).T
+        chord = places[self._upper] - places[self._lower]
+        if layout.storeys:
+            chord[:, :-1] = 0
+        length = np.linalg.norm(chord, axis=1)[:, None, None]
+        lengthwise = chord[:, :, None] * chord[:, None] / length**2
+        self._across = (np.eye(layout.dimension) - lengthwise) / length
+
+    def check(self, moved: Array, when: str) -> None:
+        """Raise if (nodes, dofs) displacements pass the limit."""
+        relative = (moved[self._upper] - moved[self._lower])[:, : self._across.shape[1], None]
+        squares = ((self._across @ relative) ** 2).sum(axis=(1, 2))
+        if squares.max() > self._limit**2:
+            name = self._names[squares.argmax()]
+            raise Collapse(f"{name} passed a drift ratio of {self._limit:g} {when}")

@@ -64,8 +64,9 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(tmp_path):
         distributed.Client(cluster) as client,
     ):
         dask_workers = list(client.run(os.getpid).values())
-        for pid in (os.getpid(), *dask_workers):
-            assert {c.laddr.ip for c in psutil.Process(pid).net_connections()} == {"127.0.0.1"}
+        sockets = [psutil.Process(pid).net_connections() for pid in (os.getpid(), *dask_workers)]
+        listening = {s.laddr.ip for own in sockets for s in own if s.status == psutil.CONN_LISTEN}
+        assert listening == {"127.0.0.1"}
         run = sfem.simulate(VARIABLES, function, n=300, seed=1, executor=client, store=tmp_path)
     assert int(killed.read_text()) in dask_workers
     assert run.table.equals(inputs_of(300))

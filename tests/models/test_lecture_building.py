@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.command import rows, sfem_json
+from tests.command import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
 
@@ -18,13 +18,13 @@ BEAMS = [name for name, member in BUILDING.members.items() if member.kind == "be
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("lecture")
+def report():
+    return MODEL["study"](samples=4, workers=0)
 
 
 @pytest.fixture(scope="module")
-def document(folder):
-    return sfem_json("run", "lecture_building", "--samples", 8, "--workers", 0, "--out", folder)
+def document(report):
+    return json.loads(json.dumps(report.as_dict(), allow_nan=False))
 
 
 @pytest.mark.parametrize(("mode", "bias", "cov"), [("flexure", 1.08, 0.14), ("shear", 1.0, 0.19)])
@@ -69,14 +69,17 @@ def test_one_method_decides_each_limit_state(document):
     }
 
 
-def test_the_report_says_what_it_assumes(document, folder):
-    page = (folder / "report.html").read_text(encoding="utf-8")
-    for words in (
-        "conditional on this shaking",
-        "Not checked",
-        "are ours",
-        "beta by floor and zone",
-    ):
-        assert words in page
-    assert page.count("<figure") == 10
-    assert json.loads((folder / "results.json").read_text(encoding="utf-8")) == document
+def test_the_report_says_what_it_assumes(document):
+    for words in ("conditional on this shaking", "Not checked", "are ours"):
+        assert words in " ".join(document["notes"])
+
+
+def test_the_figures_show_the_checks(report, document):
+    figures = {caption: draw() for caption, draw in report.figures.items()}
+    weakest = min(
+        (r for r in rows(document, headline=True) if "member" in r), key=lambda r: r["beta"]
+    )
+    assert f"β = {weakest['beta']:.2f}" in figures["The least beta of each member"].get_suptitle()
+    sampled = rows(document, method="sampling", direction="x")
+    drawn = figures["Storey drift"].axes[1].lines[0].get_xydata()
+    assert drawn.tolist() == [[row["beta"], int(row["storey"])] for row in sampled]

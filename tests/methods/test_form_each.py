@@ -83,3 +83,16 @@ def test_a_design_point_on_a_kink():
 
     result = sfem.form_each(NORMALS | {"kink": np.array([0.01, 0.05, 0.2])}, g)
     assert result.beta == approx(np.sqrt(10), abs=1e-4)
+
+
+@strict
+def test_every_plain_member_converges():
+    rng = np.random.default_rng(0)
+    variables = {
+        "R": sfem.Lognormal(mean=rng.uniform(1, 12, 10_000), cov=0.14),
+        "D": sfem.Normal(mean=rng.uniform(-1, 1, 10_000), sd=0.05),
+        "L": sfem.Gumbel(mean=1, cov=0.18),
+    }
+    result = sfem.form_each(variables, lambda x: x.R + x.D - x.L)
+    design = result.design_point
+    assert design["R"] + design["D"] == approx(design["L"], abs=1e-3)

@@ -11,9 +11,12 @@ from tests.methods.published import OPENTURNS_CALLS, PUBLISHED
 from tests.methods.simple import beam, each, holds, quiet, standard, strict
 from tests.shared import needs_shared
 
+# These take a second each, and are left to benchmarks/coverage.py.
+SLOW = ("sphere 100", "weakest of 50", "all of 12", "paraboloid 100 6 -0.05", "gamma tail")
+
 
 @strict
-@each(PUBLISHED + AWKWARD)
+@each([case for case in PUBLISHED + AWKWARD if case.name not in SLOW])
 def test_is_within_20_percent(case):
     result = sfem.reliability(case.problem, cov=0.05, seed=1)
     assert result.pf == approx(case.pf, rel=0.2, abs=0)

@@ -43,7 +43,7 @@ OURS = (
 
 
 def study(
-    samples: int = 500,
+    samples: int = 300,
     seed: int = 1,
     engine: str = "opensees",
     record: gm.Record | None = None,

@@ -1,6 +1,7 @@
 """`python -m benchmarks.validation` runs the five published studies into docs/validation.md."""
 
 import json
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -177,6 +178,13 @@ def house():
     return section("Two-storey house (Nunes et al. 2024): `house_serviceability`", rows, reasons)
 
 
+def readme_figure():
+    study = runpy.run_path(str(PAGE.parents[1] / "models" / "portal_frame.py"))["study"]
+    draw = study(spectrum="published").figures["Peak drift in 20 s, by Poisson's law"]
+    draw().savefig(PAGE.with_name("portal.png"), dpi=110, metadata={"Software": None})
+
+
 if __name__ == "__main__":
+    readme_figure()
     studies = "".join(study() for study in (portal, beam, lecture, eurocode, house))
     PAGE.write_text(OPENING + studies + CLOSING, encoding="utf-8")

@@ -15,11 +15,11 @@ from sfem.report.display import beta_text, method_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_BARS = 40
+_BARS = 24
 
 
 def plot_betas(checks: Iterable[Check]) -> Figure:
-    """A bar of beta for each check against its target, the weakest first, and 40 at most."""
+    """A bar of beta for each check against its target, the weakest first, and 24 at most."""
     ranked = Checks(checks).weakest_first()
     if not ranked:
         raise InputError("there are no checks to plot")

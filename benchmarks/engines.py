@@ -91,7 +91,7 @@ def plain_numbers(frame, sample):
     }
 
 
-def plain_sample(model, solver):
+def plain_model(model, solver):
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     for command, key in ((ops.node, "nodes"), (ops.mass, "masses"), (ops.fix, "fixed")):
@@ -106,6 +106,10 @@ def plain_sample(model, solver):
     ops.constraints("Transformation" if model["floors"] else "Plain")
     ops.system(solver[0])
     ops.numberer(solver[1])
+
+
+def plain_sample(model, solver):
+    plain_model(model, solver)
     ops.algorithm("Linear")
     ops.integrator("LoadControl", 1.0)
     ops.analysis("Static")

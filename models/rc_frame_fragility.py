@@ -14,17 +14,17 @@ from sfem.units import MPa, g, kN, kPa, mm
 STOREYS = {"1": 4.0, "2": 3.2, "3": 3.2}
 section = partial(sfem.RCSection, fc=25 * MPa, fy=420 * MPa, stirrups=Stirrups(10 * mm, 125 * mm))
 BUILDING = sfem.Building(
-    bays_x=[5.5, 5.5],
-    spacing=5.0,
+    bays_x=[5.0, 5.0],
+    spacing=4.5,
     storeys=list(STOREYS.values()),
     columns=section(width=0.40, depth=0.40, perimeter=Bars(8, 20 * mm)),
-    beams=section(width=0.30, depth=0.50, top=Bars(4, 18 * mm), bottom=Bars(3, 16 * mm)),
+    beams=section(width=0.30, depth=0.50, top=Bars(4, 18 * mm), bottom=Bars(3, 18 * mm)),
     slabs=Slab(thickness=0.15, dead=1.5 * kPa, live=2 * kPa),
     walls={"floors 1-2": 4 * kN},
 )
 SITE = gm.eurocode8(ag=0.15 * g, ground="C")  # passed once in 475 years
-ENVELOPE = gm.Envelope(time=[0, 1.5, 8, 12], amplitude=[0, 1, 1, 0])
-STRIPES = (0.2, 0.35, 0.6, 0.9, 1.3, 1.8, 2.4)  # spectral accelerations [g]
+ENVELOPE = gm.Envelope(time=np.array([0, 1.5, 8, 12]), amplitude=np.array([0, 1, 1, 0]))
+STRIPES = (0.27, 0.33, 0.42, 0.65, 0.85, 1.2, 1.7, 2.4)  # spectral accelerations [g]
 # Each state's limit on the storeys' drift ratio, and its target beta in 50 years.
 STATES = {"damage": (0.01, 0.5), "life safety": (0.025, 1.75), "collapse": (None, 2.3)}
 NOTES = [
@@ -43,7 +43,7 @@ def build(x: Any = None) -> sfem.NonlinearFrame:
 
 
 def study(
-    samples: int = 24,  # in each stripe
+    samples: int = 20,  # in each stripe
     seed: int = 1,
     engine: str = "opensees",
     record: Path | None = None,
@@ -78,9 +78,11 @@ def study(
     checks = []
     for state, (limit, target) in STATES.items():
         curve, risk = curves[state], curves[state].risk(levels, hazard, years=50)
-        fitted = {"limit": limit, "median": curve.median, "dispersion": curve.dispersion}
+        fitted: dict[str, Any] = {"median": curve.median, "dispersion": curve.dispersion}
         name = f"{state} in 50 years"
-        checks.append(sfem.Check.of(name, risk, target=target, rate=risk.rate, **fitted))
+        checks.append(
+            sfem.Check.of(name, risk, target=target, limit=limit, rate=risk.rate, **fitted)
+        )
 
     push = partial(sfem.pushover, displacement=0.03 * sum(STOREYS.values()), on_error="failure")
     some = found.run.table.head(min(samples, 20))

@@ -81,7 +81,7 @@ class Fragility:
         return _range(self._sigma)
 
     def risk(self, intensity: Any, rate: Any, *, years: float = 50.0) -> Risk:
-        """On a site where each `intensity`, in the stripes' measure, is passed at an annual `rate`."""
+        """Where each `intensity`, in the stripes' measure, is passed at an annual `rate`."""
         hazard, years = Hazard.of(intensity, rate), one_positive("years", years)
         rates = hazard.rate(self._mu, self._sigma)
         if self.median is None or self.dispersion is None:
@@ -138,8 +138,9 @@ def fit_groups(intensity: Array, failures: Array, n: Array, doubts: Sequence[str
             groups = [Counts(counts.x, *group) for group in zip(failures, n, strict=True)]
             drop = stdtrit(len(n) - 1, 0.975) ** 2 / 2 * design_effect(groups, mu, sigma)
         doubts = [*doubts, *_weaknesses(counts, mu, sigma)]
-    best = (None, None) if reason else (math.exp(mu), sigma)
-    return Fragility(*best, levels, counts.failures, counts.n, warn(doubts), *counts.contour(drop))
+    median, dispersion = (None, None) if reason else (math.exp(mu), sigma)
+    edge = counts.contour(drop)
+    return Fragility(median, dispersion, levels, counts.failures, counts.n, warn(doubts), *edge)
 
 
 def _unidentified(counts: Counts, sigma: float) -> str | None:
@@ -160,7 +161,7 @@ def _weaknesses(counts: Counts, mu: float, sigma: float) -> Iterator[str]:
     if not x[0] <= mu <= x[-1]:
         yield f"the median of {math.exp(mu):.3g} lies outside the stripes: add some around it"
     if (fewer := min(failures.sum(), (n - failures).sum())) < FEW_FAILURES:
-        yield f"only {fewer:.0f} analyses ended the rarer way, so the curve and its bounds are rough"
+        yield f"only {fewer:.0f} analyses ended the rarer way, so the bounds too are rough"
     perfect = (xlogy(failures, failures / n) + xlogy(n - failures, 1 - failures / n)).sum()
     deviance = 2 * (perfect - counts.log_likelihood(np.array(mu), np.array(sigma)))
     if len(x) > 2 and chdtrc(len(x) - 2, deviance) < 0.01:

@@ -68,7 +68,7 @@ class FibreModel:
                 "which is not level: give it a stiff section if it carries weight"
             )
         inside = ((loads.start > 0) & (loads.start < 1)).any(axis=1)
-        pointed = loads.member[loads.is_point & inside & self.gravity.any(axis=1)[loads.case]]
+        pointed = loads.member[loads.is_point & inside & self.gravity[loads.case].any(axis=1)]
         if rough := [names[k] for k in pointed if k < count and self.meshes[k]]:
             found.append(
                 f"member {rough[0]} has fibres and a point load, so its end moments may be 10 % "

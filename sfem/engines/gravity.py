@@ -110,7 +110,7 @@ def tangent_factor(ops: Any, layout: Layout) -> Any:
 
 
 def tangent_modes(ops: Any, layout: Layout, sample: int, count: int | None) -> TangentModes:
-    """The lowest `count` modes, or for None all that can be resolved, of the sample just settled."""
+    """The lowest `count` modes, or for None all that can be resolved, of a settled sample."""
     from scipy.linalg import cho_solve
 
     factor, one = tangent_factor(ops, layout), layout.take([sample])

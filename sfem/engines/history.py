@@ -110,7 +110,8 @@ def time_history(
             if not load_failure():
                 difference = modal_history.cross_check(modes, shaking, tuned.fundamental)
     shape, axes = (layout.n, len(records)), kept_axes(layout, not isinstance(record, Record))
-    time, ends = shaking.dt * np.arange(shaking.ground.shape[1]), stops_in_words(stops, shape)
+    time = shaking.dt * np.arange(shaking.ground.shape[1], dtype=np.float64)
+    ends = stops_in_words(stops, shape)
     told = warn([*notices, *doubts, *map(str, ends if on_error == "failure" else ())])
     told += () if isinstance(frame, NonlinearFrame) else analysis.warnings
     history = History(

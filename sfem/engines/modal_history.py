@@ -9,7 +9,7 @@ from ground_motion.oscillator import oscillator_history
 from sfem.arrays import Array
 from sfem.diagnostics import record_worst
 from sfem.engines import opensees_history
-from sfem.engines.results import Modes
+from sfem.engines.results import Modes, Shapes
 from sfem.engines.series import Ask
 from sfem.engines.shaking import Shaking
 from sfem.errors import EngineDisagreement
@@ -82,7 +82,7 @@ def cross_check(modes: Modes, shaking: Shaking, periods: Array) -> float:
     )
     one = Modes(layout, modes._displacements[..., [sample]], True, modes._omega[:, [sample]])
 
-    def translations(shapes: Modes) -> Array:
+    def translations(shapes: Shapes) -> Array:
         moved = [shapes.displacement(layout.nodes, f"u{a}") for a in "xyz"[: layout.dimension]]
         return np.concatenate(moved, axis=1)
 

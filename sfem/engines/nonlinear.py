@@ -61,8 +61,9 @@ class NonlinearFrame:
             raise InputError(
                 f"collapse is a drift ratio up to 0.5, as 0.1 for 10 %, not {self.collapse!r}"
             )
-        if not isinstance(self.points, Integral) or not 3 <= self.points <= 10:
-            raise InputError(f"points is a whole number from 3 to 10, not {self.points!r}")
+        # A 3D element ends the process beyond ten sections, and a floor's beam needs one spare.
+        if not isinstance(self.points, Integral) or not 3 <= self.points <= 9:
+            raise InputError(f"points is a whole number from 3 to 9, not {self.points!r}")
 
     def under_gravity(self) -> Case:
         """Displacements, forces and reactions, as for a load case of `analyse`."""

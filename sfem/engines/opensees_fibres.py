@@ -24,7 +24,7 @@ from sfem.frames.numbers import of_sample
 
 RELEASE = 1e-4  # the axial stiffness left to a beam in a rigid floor, as a share of its own
 MEMBER_ITERATIONS = 8  # more make a failing step far slower, and seldom save it
-MEMBER_TOLERANCE = 1e-18  # OpenSees tests an energy, so this is times E A L
+MEMBER_TOLERANCE = 1e-14  # OpenSees tests an energy, so this is times E A L
 
 
 def build_fibres(ops: Any, model: FibreModel, sample: int) -> None:

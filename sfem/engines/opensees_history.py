@@ -11,17 +11,19 @@ from sfem.engines.fibre_model import FibreModel
 from sfem.engines.gravity import settle
 from sfem.engines.loading import session
 from sfem.engines.opensees_fibres import natural_forces, start_forces
-from sfem.engines.opensees_linear import _solver
+from sfem.engines.opensees_linear import choose_solver
 from sfem.engines.opensees_model import build_elastic
 from sfem.engines.series import Recording
 from sfem.engines.shaking import Shaking
 from sfem.engines.stepping import (
+    RESTARTS,
     Collapse,
     DriftWatch,
     NonConvergence,
     Stepper,
     Stop,
     displacements,
+    require_tied,
 )
 from sfem.errors import AnalysisError
 from sfem.frames.layout import Layout
@@ -29,8 +31,8 @@ from sfem.frames.layout import Layout
 
 def linear(layout: Layout, shaking: Shaking) -> Recording:
     """Every sample under every record."""
-    recording = Recording(layout, *shaking.ground.shape, None)
-    system, numberer = _solver(layout)
+    recording = Recording(layout, shaking.ground.shape, None)
+    system, numberer = choose_solver(layout)
     with session() as ops:
         for sample, record in np.ndindex(recording.reached.shape):
             build_elastic(ops, layout, sample)
@@ -50,18 +52,20 @@ def linear(layout: Layout, shaking: Shaking) -> Recording:
 
 def nonlinear(model: FibreModel, shaking: Shaking, fallen: dict[int, Stop]) -> Recording:
     """Likewise, from the state under gravity. The `fallen` samples did not reach that state."""
-    recording = Recording(model.layout, *shaking.ground.shape, model.clamped)
+    recording = Recording(model.layout, shaking.ground.shape, model.clamped)
     moments = [f"at {step * shaking.dt:.2f} s" for step in range(1, shaking.ground.shape[1])]
     with session() as ops:
         for sample, record in np.ndindex(recording.reached.shape):
             if sample in fallen:
                 recording.stops[sample, record] = fallen[sample]
                 continue
-            settle(ops, model, sample)
-            stepper = Stepper(ops, model.layout, sample, partial(ops.analyze, 1))
-            _excite(ops, shaking, sample, record)
-            advance = partial(stepper.advance, shaking.dt)
-            follow(ops, model, recording, (sample, record), advance, moments)
+            for parts in RESTARTS:
+                settle(ops, model, sample)
+                stepper = Stepper(ops, model.layout, sample, partial(ops.analyze, 1))
+                _excite(ops, shaking, sample, record)
+                advance = partial(stepper.advance_in_parts, shaking.dt, parts)
+                if follow(ops, model, recording, (sample, record), advance, moments):
+                    break
         ops.wipe()
     return recording
 
@@ -73,8 +77,9 @@ def follow(
     place: tuple[int, int],
     advance: Callable[[], bool],
     moments: Iterable[str],
-) -> None:
-    """Record the present state, and one for each of the named `moments`, until the frame stops."""
+) -> bool:
+    """Record the present state, and one for each of the named `moments`. False if it got stuck."""
+    recording.stops.pop(place, None)
     layout, (sample, record) = model.layout, place
     watch = DriftWatch(layout, sample, model.collapse)
     moved: list[Array] = [displacements(ops, layout)]
@@ -88,10 +93,12 @@ def follow(
             starts.append(np.array(start_forces(ops, layout)))
     except (Collapse, NonConvergence) as stop:
         recording.stops[place] = stop
+    require_tied(layout, sample, moved[-1])
     recording.reached[place] = reached = len(moved)
     recording.moved[:, :, record, :reached, sample] = np.stack(moved, axis=-1)
     forces = natural_forces(model, sample, np.array(starts))
     recording.forces[:, :, record, :reached, sample] = forces
+    return not isinstance(recording.stops.get(place), NonConvergence)
 
 
 def _excite(ops: Any, shaking: Shaking, sample: int, record: int) -> None:

@@ -94,7 +94,7 @@ def _start(ops: Any, layout: Layout, sample: int, cases: Array, heavy: Indices) 
             ops.load(node + 1, *(float(dof == loaded) for dof in range(dofs)))
     is_tied = layout.restraints.links or layout.restraints.floors
     ops.constraints("Transformation" if is_tied else "Plain")
-    system, numberer = _solver(layout)
+    system, numberer = choose_solver(layout)
     ops.numberer(numberer)
     ops.system(system)
     ops.algorithm("Linear", "-factorOnce")
@@ -102,7 +102,7 @@ def _start(ops: Any, layout: Layout, sample: int, cases: Array, heavy: Indices) 
     ops.analysis("Static")  # also before `eigen`, which leaks memory without it
 
 
-def _solver(layout: Layout) -> tuple[str, str]:
+def choose_solver(layout: Layout) -> tuple[str, str]:
     """Floors' centres widen a band, but cost a skyline little if they are numbered last."""
     floors = layout.restraints.floors
     if not floors:

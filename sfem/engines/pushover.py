@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from sfem.engines.series import (
     stops_in_words,
 )
 from sfem.engines.shaking import tuning
-from sfem.engines.stepping import Collapse, NonConvergence, Stepper
+from sfem.engines.stepping import RESTARTS, Collapse, NonConvergence, Stepper
 from sfem.errors import InputError
 from sfem.frames.layout import Layout
 from sfem.frames.names import Name, look_up
@@ -53,6 +53,12 @@ class Pushover(Series):
     def __repr__(self) -> str:
         samples = f", the mean of {len(self.status)}" if np.ndim(self.status) else ""
         return f"Pushover(to {self.push[-1]:.4g}, strength {np.mean(self.strength):.4g}{samples})"
+
+
+class _Outcome(NamedTuple):
+    push: Array
+    shear: Array  # (samples, steps)
+    recording: Recording
 
 
 def pushover(
@@ -83,25 +89,24 @@ def pushover(
         dict(zip("xy", range(layout.dimension - 1), strict=False)), direction, "direction"
     )
     control = _control_node(layout, node, axis)
-    recording, shear = (
-        Recording(layout, 1, len(push), model.clamped),
-        np.zeros((layout.n, len(push))),
-    )
+    recording = Recording(layout, (1, len(push)), model.clamped)
+    outcome = _Outcome(push, np.zeros((layout.n, len(push))), recording)
     with session() as ops:
         for sample in range(layout.n):
-            try:
-                settle(ops, model, sample)
-                _add_pattern(ops, layout, sample, case, axis)
-            except (Collapse, NonConvergence) as stop:
-                recording.stops[sample, 0] = stop
-                continue
-            found = _push(ops, model, sample, (control + 1, axis + 1), push, recording)
-            shear[sample, : len(found)] = found
+            for parts in RESTARTS:
+                try:
+                    settle(ops, model, sample)
+                    _add_pattern(ops, layout, sample, case, axis)
+                except (Collapse, NonConvergence) as stop:
+                    recording.stops[sample, 0] = stop
+                    break
+                if _push(ops, model, sample, (control + 1, axis + 1), parts, outcome):
+                    break
         ops.wipe()
     axes, ends = kept_axes(layout, False), stops_in_words(recording.stops, (layout.n, 1))
     told = warn([*model.doubts, *map(str, ends if on_error == "failure" else ())])
     status = statuses(recording.stops, (layout.n, 1))[axes]
-    result = Pushover(recording, axes, False, push, shear[axes[0]], status, told)
+    result = Pushover(recording, axes, False, push, outcome.shear[axes[0]], status, told)
     raise_stops(ends if on_error == "raise" else [], result)
     return result
 
@@ -143,36 +148,34 @@ def _add_pattern(ops: Any, layout: Layout, sample: int, case: Name | None, axis:
 
 
 def _reference(layout: Layout, sample: int) -> float:
-    """The pattern's total. OpenSees finds it as a difference of residuals, which must not drown it."""
+    """The pattern's total. OpenSees takes it from the residual, so it must dwarf the rest."""
     modulus, area = of_sample(layout.properties, sample)[:2]
     return 1e-4 * float(np.median(modulus * area))
 
 
 def _push(
-    ops: Any,
-    model: FibreModel,
-    sample: int,
-    control: tuple[int, int],
-    push: Array,
-    recording: Recording,
-) -> list[float]:
-    """The base shear at each step that was reached."""
-    shear, size, total = [0.0], float(push[1]), _reference(model.layout, sample)
+    ops: Any, model: FibreModel, sample: int, control: tuple[int, int], parts: int, into: _Outcome
+) -> bool:
+    """Push a settled sample. False if it got stuck."""
+    shear, size, total = [0.0], float(into.push[1]), _reference(model.layout, sample)
+    moments = [f"at a push of {x:.4g}" for x in into.push[1:]]
 
     def attempt(step: float) -> int:
         ops.integrator("DisplacementControl", *control, step)
         return int(ops.analyze(1))
 
     def advance() -> bool:
-        if not stepper.advance(size):
+        if not stepper.advance_in_parts(size, parts):
             return False
-        shear.append(total * ops.getLoadFactor(2))
-        if shear[-1] * size <= 0:
-            raise Collapse(f"no lateral strength is left at a push of {push[len(shear) - 1]:.4g}")
+        if (force := total * ops.getLoadFactor(2)) * size <= 0:
+            raise Collapse(f"no lateral strength is left {moments[len(shear) - 1]}")
+        shear.append(force)
         return True
 
     stepper = Stepper(ops, model.layout, sample, attempt)
     ops.integrator("DisplacementControl", *control, size)
     ops.analysis("Static")
-    follow(ops, model, recording, (sample, 0), advance, [f"at a push of {x:.4g}" for x in push[1:]])
-    return shear[: recording.reached[sample, 0]]
+    ended = follow(ops, model, into.recording, (sample, 0), advance, moments)
+    reached = into.recording.reached[sample, 0]
+    into.shear[sample] = np.pad(shear[:reached], (0, len(into.push) - reached))
+    return ended

@@ -138,7 +138,26 @@ class Case(_Deformed):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Modes(_Deformed):
+class Shapes(_Deformed):
+    """Deformed shapes with no loads along the members, such as modes. They are the last axis."""
+
+    def force(self, member: Names, component: str, *, at: Floats) -> Array:
+        """The force that holds each shape, with the names and signs of `Case.force`."""
+        rows, index = self._members(member), self._component(component)
+        middle = self._shaped(self._forces[index, rows])
+        offset = _stations(at, middle.shape[:-1])[..., None] - 0.5
+        if not component.startswith("M"):
+            return middle + 0 * offset
+        gradient = self._forces[index - 1, rows] * self._layout.length[rows, None]
+        return middle + offset * self._shaped(gradient)
+
+    @cached_property
+    def _forces(self) -> Array:
+        return elastic_forces(self._layout, self._displacements)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Modes(Shapes):
     """Natural modes from the lowest up, with mass-normalised shapes. Modes are the last axis."""
 
     _omega: Array  # (modes, n)
@@ -168,20 +187,6 @@ class Modes(_Deformed):
         """Each mode's effective mass, as a share of the mass that is free to move that way."""
         total = self._moving_mass(direction).sum(axis=0)
         return self.participation(direction) ** 2 / self._shaped(total[None])
-
-    def force(self, member: Names, component: str, *, at: Floats) -> Array:
-        """The force that holds each mode's shape, with the names and signs of `Case.force`."""
-        rows, index = self._members(member), self._component(component)
-        middle = self._shaped(self._forces[index, rows])
-        offset = _stations(at, middle.shape[:-1])[..., None] - 0.5
-        if not component.startswith("M"):
-            return middle + 0 * offset
-        gradient = self._forces[index - 1, rows] * self._layout.length[rows, None]
-        return middle + offset * self._shaped(gradient)
-
-    @cached_property
-    def _forces(self) -> Array:
-        return elastic_forces(self._layout, self._displacements)
 
     @cached_property
     def _moves(self) -> Any:

@@ -12,13 +12,13 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from sfem.arrays import Array, Floats
-from sfem.engines.results import Case, Modes
+from sfem.engines.results import Case, Shapes
 from sfem.engines.stepping import Stop
 from sfem.errors import InputError, unknown
 from sfem.frames.layout import Layout
 from sfem.frames.names import Name, Names
 
-Ask: TypeAlias = Callable[[Modes], Array]
+Ask: TypeAlias = Callable[[Shapes], Array]
 
 
 class Source(Protocol):
@@ -27,8 +27,8 @@ class Source(Protocol):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _States(Modes):
-    """Steps in the place of modes, with the forces that OpenSees found."""
+class _States(Shapes):
+    """Steps, with the forces that OpenSees found and the loads along the members."""
 
     _found: Array
     _clamped: Case
@@ -45,7 +45,8 @@ class _States(Modes):
 class Recording:
     """What OpenSees found at each step. With the `clamped` case, it holds member forces too."""
 
-    def __init__(self, layout: Layout, records: int, steps: int, clamped: Case | None) -> None:
+    def __init__(self, layout: Layout, shape: tuple[int, ...], clamped: Case | None) -> None:
+        records, steps = shape
         nodes, dofs = layout.restraints.leader.shape
         members = len(layout.sections) if clamped else 0
         self.moved = np.zeros((nodes, dofs, records, steps, layout.n))
@@ -56,8 +57,8 @@ class Recording:
             table.reshape(*table.shape[:2], records * steps, layout.n)
             for table in (self.moved, self.forces)
         )
-        shared = (layout, moved, True, np.empty((0, 1)))
-        self._states = _States(*shared, forces, clamped) if clamped else Modes(*shared)
+        shared = (layout, moved, True)
+        self._states = _States(*shared, forces, clamped) if clamped else Shapes(*shared)
 
     def read(self, ask: Ask, peak: bool) -> Array:
         flat, (records, steps) = ask(self._states), self.moved.shape[2:4]
@@ -115,7 +116,7 @@ def statuses(stops: Mapping[tuple[int, int], Stop], shape: tuple[int, int]) -> A
 
 def stops_in_words(stops: Mapping[tuple[int, int], Stop], shape: tuple[int, int]) -> list[Stop]:
     """One error for each kind of stop, with its count and its first cause. Collapse comes last."""
-    counts, found = Counter(map(type, stops.values())), []
+    counts, found = Counter(type(stop) for stop in stops.values()), []
     for kind in sorted(counts, key=lambda kind: kind.status, reverse=True):
         place, first = next(item for item in stops.items() if type(item[1]) is kind)
         axes = zip(("sample", "record"), place, shape, strict=True)

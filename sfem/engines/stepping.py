@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sfem.arrays import Array
+from sfem.engines.kinematics import rigid_motion
 from sfem.errors import AnalysisError
 from sfem.frames.layout import Layout
 from sfem.frames.numbers import of_sample
@@ -18,6 +19,9 @@ ALGORITHMS = (
     (("ModifiedNewton", "-initial"), 1000),
 )
 HALVINGS = 6
+# A softening member can commit a state that no step leaves. So an analysis that is stuck starts
+# again, with every step in this many parts.
+RESTARTS = (1, 2, 5)
 TOLERANCE = 1e-7  # on the last correction, as a share of the members' mean length. Never relaxed.
 
 
@@ -49,15 +53,26 @@ class Stepper:
 
     def advance(self, size: float, halvings: int = HALVINGS) -> bool:
         """Take the whole step, with other algorithms and in halves if need be."""
-        if self._attempt(size) == 0:
+        if self._try(size):
             return True
         for fall_back in range(1, 2 if halvings else len(ALGORITHMS)):
             self._use(fall_back)
-            code = self._attempt(size)
+            converged = self._try(size)
             self._use(0)
-            if code == 0:
+            if converged:
                 return True
         return halvings > 0 and all(self.advance(size / 2, halvings - 1) for _ in range(2))
+
+    def advance_in_parts(self, size: float, parts: int) -> bool:
+        return all(self.advance(size / parts) for _ in range(parts))
+
+    def _try(self, size: float) -> bool:
+        if self._attempt(size) == 0:
+            return True
+        # The Transformation handler moves followers by increments, and remembers the failed step's.
+        # Unless it is set up anew, they part from their leaders for good, with no warning.
+        self._ops.domainChange()
+        return False
 
     def _use(self, index: int) -> None:
         algorithm, iterations = ALGORITHMS[index]
@@ -78,6 +93,16 @@ def displacements(ops: Any, layout: Layout) -> Array:
     return np.array([ops.nodeDisp(tag) for tag in range(1, len(layout.nodes) + 1)])
 
 
+def require_tied(layout: Layout, sample: int, moved: Array) -> None:
+    """Refuse (nodes, dofs) displacements in which a rigid floor or member has come apart."""
+    flat = moved.reshape(-1, 1)
+    gap = np.abs(rigid_motion(layout.take([sample])).times(flat) - flat).max()
+    if not gap <= 1e-6 * np.abs(flat).max():
+        raise AnalysisError(
+            f"OpenSees let a rigid part open by {gap:.3g}: please report this"
+        )
+
+
 class DriftWatch:
     """Watches every line of every storey, or every member's chord if there are no storeys."""
 
@@ -86,7 +111,7 @@ class DriftWatch:
             (f"storey {name}", [layout.nodes[node] for node in line])
             for name, storey in layout.storeys.items()
             for line in storey.lines.values()
-        ] or [(f"member {name}", layout.ends[:, k]) for name, k in layout.members.items()]
+        ] or [(f"member {name}", layout.ends[:, k].tolist()) for name, k in layout.members.items()]
         self._names, self._limit = [name for name, _ in lines], limit
         self._lower, self._upper = np.array([ends for _, ends in lines]).T
         places = of_sample(layout.coordinates, sample).T

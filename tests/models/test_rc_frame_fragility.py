@@ -1,0 +1,41 @@
+"""A small run, against plastic theory and the response spectrum."""
+
+import json
+import runpy
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import sfem
+from sfem.units import g
+
+pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
+
+MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "rc_frame_fragility.py"))
+
+
+def test_two_analyses_give_a_report_that_claims_no_curve(tmp_path):
+    report = MODEL["study"](samples=1, stripes=(0.1, 8.0), workers=0)
+    page = report.save(tmp_path).read_text(encoding="utf-8")
+    document = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))
+    weak, strong = report.run.table.itertuples()
+    assert (weak.outcome, strong.outcome) == ("ok", "collapse")
+    assert {(row["method"], row["passes"]) for row in document["checks"]} == {
+        ("fragility_bound", False)
+    }
+    assert all(caption in page for caption in ("Pushover", "475-year", "Fragility"))
+
+    # The weak motion leaves the frame nearly linear, and in its first mode.
+    modes = MODEL["build"]().modes()
+    ratio = max(abs(modes.drift(name, "x")[0]) / h for name, h in MODEL["STOREYS"].items())
+    spectral = 0.1 * g / modes.omega[0] ** 2
+    assert weak.demand == approx(ratio * abs(modes.participation("x")[0]) * spectral, rel=0.4)
+
+    # No frame is stronger than a mechanism of its first storey: three columns of at most 250 kN m.
+    assert 150e3 < document["responses"]["strength"]["nominal"] < 6 * 250e3 / 4
+
+
+def test_the_batch_engine_is_refused():
+    with pytest.raises(sfem.InputError, match="linear frames"):
+        MODEL["study"](samples=1, engine="batch")

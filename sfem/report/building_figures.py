@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from sfem.concrete.building import Assessment
+    from sfem.concrete.building.assessment import Assessment
     from sfem.engines.results import Case
     from sfem.frames.building import Building
 

@@ -103,7 +103,7 @@ def test_sampling_decides_a_column_whose_form_search_is_lost(monkeypatch):
         result = sfem.form_each(*problem)
         return replace(result, beta=result.beta * np.nan, doubtful=result.converged)
 
-    monkeypatch.setattr("sfem.concrete.building_columns.form_each", lost)
+    monkeypatch.setattr("sfem.concrete.building.columns.form_each", lost)
     fosm, sampled = concrete.check_building(model, **MEMBERS).checks.where(member="S1 A")
     exact = lognormal_beta(1 / fosm.details["utilisation"], *laws)
     assert (fosm.headline, sampled.headline) == (False, True)

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from sfem import Bars, RCSection
 from sfem.concrete import check_serviceability, deflection
-from sfem.concrete.branches import FACTORS
+from sfem.concrete.serviceability.branches import FACTORS
 from sfem.errors import InputError, ReliabilityWarning
 from tests.concrete.plain_sampling import sampled_beta
 

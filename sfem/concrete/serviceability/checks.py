@@ -11,11 +11,11 @@ import numpy as np
 from sfem.checks import Check, Checks
 from sfem.concrete.arguments import choose, require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
-from sfem.concrete.branches import FACTORS, Branches, load_factors
 from sfem.concrete.cases import force_table, match_cases, side_by_side
 from sfem.concrete.margins import unissued_warnings
 from sfem.concrete.resistance import tension_bars
-from sfem.concrete.zones import LOADS, Zone, zones
+from sfem.concrete.serviceability.branches import FACTORS, Branches, load_factors
+from sfem.concrete.serviceability.zones import LOADS, Zone, zones
 from sfem.diagnostics import warn
 from sfem.errors import AnalysisError, InputError
 from sfem.frames.rc_section import RCSection

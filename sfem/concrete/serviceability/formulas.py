@@ -9,7 +9,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.concrete.arguments import choose, require
 from sfem.concrete.flexure import compression_depth
-from sfem.concrete.long_term import CODES
+from sfem.concrete.serviceability.long_term import CODES
 from sfem.errors import InputError
 from sfem.units import GPa, MPa
 

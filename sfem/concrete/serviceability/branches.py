@@ -11,10 +11,10 @@ import numpy as np
 
 from sfem import catalogue
 from sfem.arrays import Floats
-from sfem.concrete.long_term import creep_coefficient, shrinkage_strain
 from sfem.concrete.resistance import bending_geometry, tension_bars
-from sfem.concrete.service import ServiceBeam, far_apart
-from sfem.concrete.zones import LOADS, Zone
+from sfem.concrete.serviceability.formulas import ServiceBeam, far_apart
+from sfem.concrete.serviceability.long_term import creep_coefficient, shrinkage_strain
+from sfem.concrete.serviceability.zones import LOADS, Zone
 from sfem.frames.rc_section import RCSection
 from sfem.methods.problem import Problem
 from sfem.methods.system import parallel, series

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sfem.checks import Checks
-from sfem.concrete.building_forces import LOADS, beam_forces
+from sfem.concrete.building.forces import LOADS, beam_forces
 from sfem.concrete.members import check_beams
 from sfem.engines.analysis import Analysis
 from sfem.errors import InputError

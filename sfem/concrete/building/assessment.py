@@ -11,11 +11,11 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.checks import Check, Checks
-from sfem.concrete.building_beams import beam_checks, beam_doubts
-from sfem.concrete.building_columns import column_checks
-from sfem.concrete.building_coupled import utilisations, with_coupled
-from sfem.concrete.building_drift import Ground, default_modes, drift_profile, drifts, storey_checks
-from sfem.concrete.building_notes import drift_notes, fosm_doubts, member_notes, omissions
+from sfem.concrete.building.beams import beam_checks, beam_doubts
+from sfem.concrete.building.columns import column_checks
+from sfem.concrete.building.coupled import utilisations, with_coupled
+from sfem.concrete.building.drift import Ground, default_modes, drift_profile, drifts, storey_checks
+from sfem.concrete.building.notes import drift_notes, fosm_doubts, member_notes, omissions
 from sfem.diagnostics import warn
 from sfem.dynamics.columns import from_columns, to_columns
 from sfem.engines.analysis import Analysis, analyse

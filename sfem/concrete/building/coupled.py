@@ -12,7 +12,7 @@ from scipy.special import bdtrc
 
 from sfem.arrays import Array, Floats
 from sfem.checks import Check, Checks
-from sfem.concrete.building_forces import LOADS, MODE, by_section, end_forces, utilisation
+from sfem.concrete.building.forces import LOADS, MODE, by_section, end_forces, utilisation
 from sfem.concrete.resistance import SENSES, section_flexure, section_shear
 from sfem.diagnostics import warn
 from sfem.engines.analysis import Analysis

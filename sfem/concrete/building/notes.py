@@ -1,7 +1,7 @@
 """What a building's checks assume, and what they leave out, in words for its report."""
 
 from sfem.checks import Checks
-from sfem.concrete.building_drift import Ground
+from sfem.concrete.building.drift import Ground
 from sfem.frames.building import Building
 from sfem.running.run import Run
 

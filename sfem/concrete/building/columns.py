@@ -12,7 +12,7 @@ import numpy as np
 
 from sfem.arrays import Array, Floats
 from sfem.checks import Check, Checks
-from sfem.concrete.building_forces import LOADS, MODE, by_section, end_forces, utilisation
+from sfem.concrete.building.forces import LOADS, MODE, by_section, end_forces, utilisation
 from sfem.diagnostics import warn
 from sfem.engines.analysis import Analysis
 from sfem.errors import InputError, ReliabilityWarning

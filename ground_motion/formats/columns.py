@@ -39,20 +39,20 @@ def read_table(table: Table, options: Options) -> tuple[Header, list[Channel]]:
         refuse_other_motion(prose)
     counts_all = header.count == table.rows.size + len(table.tail)
     axes = _axes(table, labels, counts_all or options.layout == "wrapped")
-    channels = _channels(table, labels, axes, header, options.layout)
+    channels = _channels(table, labels, axes, header, options)
     doubts = () if header.count else table.warnings + (() if axes else _blank_lines(table))
     return header, [replace(channel, warnings=channel.warnings + doubts) for channel in channels]
 
 
 def _channels(
-    table: Table, labels: list[Label], axes: list[int], header: Header, layout: str | None
+    table: Table, labels: list[Label], axes: list[int], header: Header, options: Options
 ) -> list[Channel]:
     moving = sorted(set(range(len(labels))) - set(axes))
     if not moving:
         raise RecordError("the table has times but no acceleration beside them; add that column")
     if len(table.rows) < 2 and axes:
         raise RecordError("the table has a single sample; it is cut short, so fetch it again")
-    dt = _step(table, labels, axes)
+    dt, layout = _step(table, labels, axes, options.dt), options.layout
     if len(moving) > 1 and (
         layout == "wrapped" if layout else _is_wrapped(table, labels, moving, header)
     ):
@@ -81,10 +81,13 @@ def _axes(table: Table, labels: list[Label], wrapped: bool) -> list[int]:
     return axes or ([0] if like_time and labels[0].kind != "acceleration" else [])
 
 
-def _step(table: Table, labels: list[Label], axes: list[int]) -> float | None:
+def _step(table: Table, labels: list[Label], axes: list[int], told: float | None) -> float | None:
     """Steps of one or more count rows or unknown units, and say nothing of seconds."""
     units = {i: (labels[i].kind == "time" and labels[i].scale) or 1.0 for i in axes}
-    steps = [unit * even_step(table.rows[:, i], table.indices) for i, unit in units.items()]
+    steps = [
+        unit * even_step(table.rows[:, i], table.indices, told and told / unit)
+        for i, unit in units.items()
+    ]
     seconds = [step for step in steps if step < 1]
     if seconds and not math.isclose(min(seconds), max(seconds), rel_tol=1e-3):
         raise RecordError(
@@ -177,6 +180,8 @@ def _with_header(channel: Channel, header: Header, options: Options) -> Channel:
     dt, scale = channel.dt or options.dt, channel.scale or options.scale
     if dt and header.dt and not math.isclose(dt, header.dt, rel_tol=1e-3):
         doubts.append(f"the header seems to give a step of {header.dt:g} s, but {dt:g} s was used")
+    if not (channel.dt or header.dt or header.count) and channel.values[0] == dt:
+        doubts.append(f"the first value equals the step, {dt:g}; delete it if it is not a sample")
     if scale and header.scale and not math.isclose(scale, header.scale):
         doubts.append("the header seems to give other units than those that were used")
     return replace(

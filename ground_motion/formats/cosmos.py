@@ -32,7 +32,7 @@ def recognises(head: str) -> bool:
 def read(lines: Sequence[str], options: Options) -> list[Channel]:
     """Velocity and displacement may follow each acceleration in the same file."""
     channels, refusals = [], []
-    for span in sections(lines, "End-of-data"):
+    for span in sections(lines):
         try:
             channels.append(_channel(lines, span))
         except NotAcceleration as refusal:

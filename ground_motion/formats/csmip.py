@@ -21,7 +21,7 @@ def recognises(head: str) -> bool:
 
 
 def read(lines: Sequence[str], options: Options) -> list[Channel]:
-    return [_channel(lines, span) for span in sections(lines, "/&")]
+    return [_channel(lines, span) for span in sections(lines)]
 
 
 def _channel(lines: Sequence[str], span: range) -> Channel:

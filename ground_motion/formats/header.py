@@ -11,7 +11,7 @@ from ground_motion.formats.units import other_motion, scale_of
 ACCELERATION = r"\bacc(?!ura|ord|ess|ount|ept)|ac{1,2}[eé]l[ea]|beschl|ivme|加速度|ускор"
 
 _IS = r" ?(?:=|:|is\b|of\b)?(?:[,;](?=\d))? ?"
-_WHOLE = r"(?![\d.]|,\d)"
+_WHOLE = r"(?!\d|[.,]\d)"
 _STEP_NAME = (
     r"\b(?:dt|delta[ _]?t?|δt|(?:time|sampl\w+)[ _-]?(?:step|interval|increment|period)"
     r"|(?:equal\w* )?(?:spacing|spaced at)|intervals of)"
@@ -24,13 +24,12 @@ _STEP = re.compile(
 _RATE = rf"\b(?:fs|sampl\w+[ _](?:rate|freq\w*))[ _]?[(\[]?(?:hz)?[)\]]?{_IS}#{_WHOLE}(?!\s*khz)"
 _COUNTS = (
     rf"\b(?:npts|ndata|(?:number|no\.?) of (?:data )?(?:data|points|samples|values)){_IS}(\d+)\b"
-    r"(?![.\d]|\s*per)",
+    r"(?!\.\d*[1-9]|\s*per)",
     r"(\d+) points at equal",
 )
-# PEER's older card puts the figures before their names.
-_CARD = re.compile(
-    rf"({NUMBER})[\s,]+({NUMBER})[\s,]+(?:npts[\s,]+dt|dt[\s,]+npts)\b(?!\s*=)", re.IGNORECASE
-)
+# PEER's older card puts both figures before their names; some copies put both after.
+_FIGURES, _NAMES = rf"({NUMBER})[\s,]+({NUMBER})", r"(?:npts[\s,]+dt|dt[\s,]+npts)\b"
+_CARD = re.compile(rf"{_FIGURES}[\s,=]+{_NAMES}(?!\s*=)|{_NAMES} ?[=:] ?{_FIGURES}", re.IGNORECASE)
 _UNITS = re.compile(
     r"(?:\bunits?\b(?: of acc\w*| are| is| of| in)*\s*[=:,;]?|\bin\b(?! units)"
     r"|\bacc\w*\.?\s*(?=[(\[]))"
@@ -58,7 +57,8 @@ def read_header(lines: Sequence[str]) -> Header:
     text = "\n".join(lines)
     steps, counts = _steps(text), {float(n) for p in _COUNTS for n in re.findall(p, text, re.I)}
     if card := _CARD.search(text):
-        step, count = sorted(number(figure.replace(",", ".")) or 0.0 for figure in card.groups())
+        figures = filter(None, card.groups())
+        step, count = sorted(number(figure.replace(",", ".")) or 0.0 for figure in figures)
         steps, counts = {step}, {count}
     scales = {scale for line in lines for units in _units(line) if (scale := scale_of(units))}
     hints = (bool(sign.search(text)) for sign in (_NAMES_COLUMNS, _SPECTRUM))

@@ -11,21 +11,23 @@ _KIK_NET = {"1": "NS1", "2": "EW1", "3": "UD1", "4": "NS2", "5": "EW2", "6": "UD
 
 
 def recognises(head: str) -> bool:
-    return bool(re.search(r"^Origin Time", head, re.M) and re.search(r"^Station Lat\.", head, re.M))
+    """Loosely, since an edited file that passed for a table would give counts for acceleration."""
+    return all(re.search(name, head, re.I) for name in (r"Origin\W+Time", r"Station\W+Lat\."))
 
 
 def read(lines: Sequence[str], options: Options) -> list[Channel]:
-    end = next((i + 1 for i, line in enumerate(lines[:60]) if line.startswith("Memo")), 0)
-    header = "\n".join(lines[:end])
+    head = [" ".join(line.upper().split()) for line in lines[:60]]
+    end = next((i + 1 for i, line in enumerate(head) if line.startswith("MEMO")), 0)
+    header = "\n".join(head[:end])
     rate = find_number(r"^Sampling Freq\S*\s+#\s*(?:Hz|$)", header)
     duration = find_number(r"^Duration Time\S*\s+#", header)
     full_scale = find_number(r"^Scale Factor\s+#\s*\(", header)
     full_count = find_number(r"^Scale Factor.*\)\s*/\s*#\s*$", header)
-    units = re.search(r"^Scale Factor.*?\((.*)\)", header, re.MULTILINE)
+    units = re.search(r"^SCALE FACTOR.*?\((.*)\)", header, re.MULTILINE)
     if not (rate and duration and full_scale and full_count and units):
         raise damaged_header("a K-NET", "the rate, the duration, the scale factor or the memo line")
     counts = block(lines, range(end, len(lines)), round(rate * duration, 0))
-    direction = "".join(re.findall(r"^Dir\.[ \t]+(\S+)", header, re.MULTILINE))
+    direction = "".join(re.findall(r"^DIR\. (\S+)", header, re.MULTILINE))
     return [
         Channel(
             (counts - counts.sum() / max(1, counts.size)) * full_scale / full_count,

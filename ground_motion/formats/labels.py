@@ -100,7 +100,7 @@ def _unit_candidates(part: str) -> list[str]:
     if re.search(r"^[aux][ _]?g$|[*x\u00d7/]\s*(?:10|9[.,]?8)|milli[ _-]g|micro", part, re.I):
         return []
     if brackets := re.findall(r"[(\[]([^()\[\]]*)[)\]]", part):
-        return brackets
+        return [re.sub(r"(?i)^in (?=[^\s/.*]+(?:/|$))", "", units) for units in brackets]
     endings = [part[m.end() :] for m in re.finditer(r"(?<!\d)[\s_,/]+", part[:80])]
     return [part, *endings[:1], *(ending for ending in endings if scale_of(ending))]
 

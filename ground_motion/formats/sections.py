@@ -5,18 +5,20 @@ from collections.abc import Iterator, Sequence
 
 from ground_motion.errors import RecordError
 
+_END_MARKS = ("/&", "end-of-data")  # CSMIP's and COSMOS's; converted files keep the other's
 
-def sections(lines: Sequence[str], end_mark: str) -> Iterator[range]:
-    """The lines of each channel, up to the line that starts with `end_mark`."""
+
+def sections(lines: Sequence[str]) -> Iterator[range]:
+    """The lines of each channel, up to its closing line."""
     start = 0
     for index, line in enumerate(lines):
-        if line.lstrip().lower().startswith(end_mark.lower()):
+        if line.lstrip().lower().startswith(_END_MARKS):
             yield range(start, index)
             start = index + 1
     if any(re.search(r"\w", lines[index]) for index in range(start, len(lines))):
         raise RecordError(
-            f"the channel that starts at line {start + 1} has no closing line ({end_mark}): the "
-            "file is cut short; fetch it again, or add that line if you shortened it yourself"
+            f"the channel that starts at line {start + 1} has no closing line (/& or End-of-data): "
+            "the file is cut short; fetch it again, or add that line if you shortened it yourself"
         )
 
 

@@ -29,7 +29,8 @@ def read(data: bytes, options: Options) -> list[Channel]:
         except NotAcceleration as refusal:
             refusals.append(refusal)
         except RecordError as error:
-            raise RecordError(f"sheet {name!r}: {error}") from None
+            cure = "; or hide this sheet if it is not the record" if len(sheets) > 1 else ""
+            raise RecordError(f"sheet {name!r}: {error}{cure}") from None
     if not found:
         raise refusals[0]
     return [

@@ -27,23 +27,35 @@ def is_even(times: Values) -> bool:
     return bool(max(_drift(times), np.abs(np.diff(times) - step).max()) <= slack)
 
 
-def even_step(times: Values, indices: NDArray[np.int64]) -> float:
-    """The step of the times, which stand on the lines numbered `indices` (from 0)."""
+def even_step(times: Values, indices: NDArray[np.int64], told: float | None) -> float:
+    """The step of the times, which stand on the lines numbered `indices` (from 0).
+
+    Times rounded too coarsely to show their step can still bear out the step `told` by the user.
+    """
     if not is_even(times):
+        if told and _are_rounded(times, told):
+            return told
         steps = np.diff(times)
         usual = np.median(steps)
         worst = int(np.abs(steps - usual).argmax())
         raise RecordError(
             f"the time is uneven or has a gap: at line {indices[worst + 1] + 1} it goes from "
             f"{times[worst]:.10g} to {times[worst + 1]:.10g}, where the usual step is {usual:.6g}; "
-            "resample the record to even, rising times, or, if they are only rounded, delete the "
-            "time column and give dt="
+            "resample the record to even, rising times, or give dt= if they are only rounded"
         )
     step = _mean_step(times)
     for round_step in (float(f"{step:.3g}"), 1 / max(1.0, float(np.rint(1 / step)))):
         if abs(round_step - step) * (times.size - 1) <= _drift(times):
             return round_step
     return float(f"{step:.13g}")
+
+
+def _are_rounded(times: Values, step: float) -> bool:
+    """A lost row moves the later times by a step, and so puts some on the wrong side of a digit."""
+    if times.size < 5 * FEWEST_TIMES:
+        return False
+    misses = np.abs(times - times[0] - step * np.arange(times.size))
+    return bool(misses.max() <= 0.501 * _resolution(times[-FEWEST_TIMES:]) <= 3 * step)
 
 
 def _mean_step(times: Values) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from ground_motion.errors import RecordError
+from ground_motion.formats.dialect import WORD
 from ground_motion.formats.numerals import ENDING, line_numbers
 
 _WHOLE = (0, 0)
@@ -12,6 +13,8 @@ _WHOLE = (0, 0)
 def check_last_number(lines: Sequence[str]) -> None:
     """Refuse a text, with no final line end, whose last number falls short of those above it."""
     *above, last = lines[-201:]
+    if WORD.search(last) and not any(map(WORD.search, above[-2:])):
+        return  # a closing line, such as "End of channel 1"
     if _shape(last) and (_has_fewer_digits(above, last) or _ends_inside_a_field(above, last)):
         raise RecordError(
             f"the file stops inside a number, at {last[-20:].strip()!r}: it is cut short; fetch it "
@@ -32,6 +35,8 @@ def _ends_inside_a_field(above: list[str], last: str) -> bool:
     rows = [line.rstrip() for line in above[-5:]]
     if len(rows) < 5 or len(set(map(len, rows))) > 1:
         return False
+    if _WHOLE != _shape(last) == _shape(rows[-1]):
+        return False  # a whole number: the rows were of one length by chance
     length, fields = len(rows[0]), len(line_numbers(rows[0]) or ())
     if fields < 3 or length % fields or len(last) > length:
         return False

@@ -19,7 +19,7 @@ _METRES = {
     "ft": 0.3048,
 }
 _LENGTH = "|".join(_METRES)
-_SECOND = "(?:s|sec|sn|second)"
+_SECOND = "(?:s|sec|seg|sn|det|second)"
 _ACCELERATION = re.compile(
     rf"({_LENGTH})(?:(?:/|per|p|_){_SECOND}(?:2|/{_SECOND}|s)|[.·*]?{_SECOND}-2)"
 )

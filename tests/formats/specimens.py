@@ -141,6 +141,8 @@ COUNTED = {
         cosmos() + cosmos("Velocity data", "cm/sec (05)"),
         {"Chan 1: 90 Deg": A},
     ),
+    "cosmos closed as csmip": (cosmos().replace("End-of", "/& End of"), {"Chan 1: 90 Deg": A}),
+    "k-net with tabs": (knet().lower().replace(" ", "\t"), {"N-S": A - A.mean()}),
     "cosmos counts": (
         cosmos("Raw acceleration counts", "counts (50)"),
         {"Chan 1: 90 Deg": A - A.mean()},

@@ -28,6 +28,10 @@ READABLE = {
     "snake names": ("time_s,accel_g\n" + CSV, {}),
     "row of units": ("Title,\n\nTime,Acceleration\ns,g\n" + CSV, {}),
     "caption alone": ("Acceleration (g)\n" + PAIRS, {}),
+    "in is a word": ("delta t (sec),Acceleration (in G)\n" + CSV, {}),
+    "a full stop after the step": ("Acc. in g, dt = 0.01.\n" + BARE, {}),
+    "names before count and step": ("NPTS, DT = 200, 0.01\n" + BARE, UNITS),
+    "a count from a spreadsheet": ("NPTS= 200.0, DT= .01\n" + BARE, UNITS),
     "german": ("Zeit [s];Beschleunigung [g]\n" + CSV.replace(",", ";").replace(".", ","), {}),
     "chinese": ("时间(s),加速度\uff08g\uff09\n" + CSV, {}),
     "milliseconds": ("t (ms),a (g)\n" + table(1000 * TIME, A, separator=",", spec="g"), {}),
@@ -211,3 +215,21 @@ def test_units_by_their_definitions(saved, units, metres):
     values = table(TIME, A / metres, separator=",", spec=".12g")
     assert_allclose(gm.read(saved(values), units=units).acceleration, A)
     assert_allclose(gm.read(saved(f"t,a [{units}]\n{values}".encode("cp1252"))).acceleration, A)
+
+
+def test_a_shorter_last_row_with_no_line_end_is_not_cut_short(saved):
+    text = 6 * "\t-1.0E-01\t-2.0E-01\t-3.0E-01\n" + "\t1.0E-01\t2.0E-01\t9.0E-01"
+    assert gm.read(saved("NPTS=21, DT=.01\n" + text), units="g").acceleration[-1] == 0.9 * G
+
+
+def test_coarsely_rounded_times_need_a_step_that_fits_them(saved):
+    text = table((TIME / 2).round(2), A)
+    assert gm.read(saved(text), dt=0.005, units="g").dt == 0.005
+    for content, dt in ((text, None), (text, 0.00505), (with_line(text, 100, ""), 0.005)):
+        with pytest.raises(gm.RecordError, match="give dt= if they are only rounded"):
+            gm.read(saved(content), dt=dt, units="g")
+
+
+def test_a_first_value_that_may_be_the_step_is_kept_and_doubted(saved):
+    with pytest.warns(gm.GroundMotionWarning, match="the first value equals the step"):
+        assert gm.read(saved("0.01\n" + BARE), **BOTH).acceleration.size == 201

@@ -207,6 +207,12 @@ def test_names_stay_text(read):
         (BARE, {"units": "furlong"}, "unknown units 'furlong'"),
         (PLAIN, {"units": "kip,ft"}, "not in the units given"),
         (PLAIN.replace("kN m", "kN/m"), {}, "unknown unit 'kN/m'"),
+        (PLAIN.replace("moment", "M-"), {}, "moments of one sign"),
+        (PLAIN.replace("[kN]", "[kN],hogging moment"), {}, "moments of one sign"),
+        (PLAIN + "Roof beam 2,dead,n/a\n", {}, "line 4.*where a number is needed"),
+        (PLAIN.replace("[kN m]", "in kN"), {}, "unknown unit 'kN'"),
+        ("Units: kN, m, mm\n" + BARE, {}, "units of 'moment' are unknown"),
+        (PLAIN.replace("[kN m]", "[ton-ft]").replace("[kN]", "[ton]"), {}, "unknown unit 'ton"),
         (PLAIN.replace("[kN]", "[ton]"), {}, "unknown unit 'ton'"),
         (PLAIN.replace("-6", ""), {}, r"line 3: 'moment \[kN m\]' is empty"),
         (PLAIN.replace("-6", "#REF!"), {}, "line 3.*holds '#REF!'"),
@@ -247,3 +253,24 @@ def test_a_damaged_file_reads_or_is_refused_but_never_crashes(tmp_path_factory, 
     except InputError:
         return
     assert np.isfinite(table[["moment", "shear"]].to_numpy()).all()
+
+
+@pytest.mark.parametrize(
+    ("head", "moment", "shear"),
+    [
+        ("Beam No.,Load type,BM in kNm,SF in kN", 1e3, 1e3),
+        ("Units: kN, mm, kN-m\nmember,case,M33,V22", 1e3, 1e3),
+        ("member,case,M\uff08kNm\uff09,V\uff08N\uff09", 1e3, 1.0),
+        ("Units: kN and kNm\nmember,case,M,V", 1e3, 1e3),
+        ("ETABS v9  File:A  Units:KN-mm  May 3, 2012  PAGE 1\nBeam,Load,M3,V2", 1.0, 1e3),
+        ("Frame,OutputCase,M3,V2\nText,Text,Ton-m,Ton", 9806.65, 9806.65),
+        ("Units: Ton, cm, C\nFrame,OutputCase,M3,V2", 98.0665, 9806.65),
+    ],
+)
+def test_headings_and_units_as_people_and_older_programs_write_them(read, head, moment, shear):
+    assert rows(read(f"{head}\nB1,dead,1,1\n")) == [["B1", "dead", approx(moment), approx(shear)]]
+
+
+def test_a_moment_that_is_left_out_is_named(read):
+    with pytest.warns(ReliabilityWarning, match="'support moment' .* was not used"):
+        read(PLAIN.replace("[kN]", "[kN],support moment"))

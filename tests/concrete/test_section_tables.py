@@ -76,3 +76,11 @@ def test_other_columns_are_reported(read):
 def test_refusals_name_their_cause(read, table, message):
     with pytest.raises(InputError, match=message):
         read(table)
+
+
+@pytest.mark.parametrize(
+    ("heading", "value"), [("fc [MPa]", 250), ("fy [MPa]", 60), ("cover [mm]", 4)]
+)
+def test_a_figure_in_other_units_than_its_heading_is_doubted(read, heading, value):
+    with pytest.warns(ReliabilityWarning, match=f"{heading[:2]}.* is unusual for 'B1'"):
+        read(changed(heading, value))

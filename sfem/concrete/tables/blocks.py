@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,10 +19,12 @@ from sfem.concrete.tables.quantities import (
     number,
     unit_size,
     unit_system,
+    with_metric_tons,
 )
 from sfem.errors import InputError, unknown
 
 _BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]$")
+_FIGURES = frozenset("-0123456789")
 _STATED_UNITS = re.compile(r"\bunits?\b\W*(?:are |in )?(.*)", re.IGNORECASE)
 
 
@@ -50,18 +53,20 @@ class Layout:
         """The known columns of a header row, those with the best alias last."""
         found = []
         for column, cell in enumerate(cells):
-            if not isinstance(cell, str) or cell[:1] in "-0123456789":
+            if not isinstance(cell, str) or not cell or cell[0] in _FIGURES:
                 continue
             if (split := self._split(cell)) is not None:
                 found.append((self.columns[split[0]], Heading(column, cell, *split)))
         return sorted(found, key=lambda item: -list(self.columns).index(item[1].alias))
 
     def is_header(self, cells: Sequence[Any]) -> bool:
-        figures = sum(not isinstance(cell, str) or cell[-2:].isdigit() for cell in cells)
+        figures = sum(not isinstance(cell, str) or cell[:1] in _FIGURES for cell in cells)
         return figures < 2 and not self.lacks(dict(self.headings(cells)).keys())
 
     def _split(self, text: str) -> tuple[str, str] | None:
         """The alias and the unit in "M3", "M3 (kN-m)" or "moment_kNm"."""
+        text = unicodedata.normalize("NFKC", text)
+        text = re.sub(r"(?i)(?<=\w) in (?=[^()\[\]]+$)", " ", text)  # a word here, not the inch
         ways = [match.groups() for match in [_BRACKETED.match(text)] if match] + [(text, "")]
         cuts = [match.start() for match in re.finditer(r"[\s_,/]", text[:40])]
         ways += [(text[:cut], text[cut + 1 :]) for cut in cuts if is_unit(text[cut + 1 :])]
@@ -113,7 +118,8 @@ class Block:
         heading = self.headings[name]
         if not heading.unit:
             return self.system.get(kind)
-        if (size := unit_size(heading.unit, kind)) is None:
+        unit = with_metric_tons(heading.unit, " ".join(h.unit for h in self.headings.values()))
+        if (size := unit_size(unit, kind)) is None:
             raise self.error(
                 self.header,
                 f"unknown unit {heading.unit!r} for {heading.text!r}: write {EXAMPLES[kind]}",
@@ -157,7 +163,7 @@ def _blocks(path: Path, rows: list[Row], layout: Layout, separator: str) -> list
             blocks.append(block)
         elif block is not None and not block.rows and _take_units(block, row):
             continue
-        elif block is None or _is_note(filled):
+        elif block is None or (_is_note(filled) and not _repeats_a_case(block, row)):
             stated = _STATED_UNITS.search(",".join(map(str, filled)))
             system = (stated and unit_system(stated.group(1))) or system
         elif any(cell != "" for cell in row.cells[len(block.header.cells) :]):
@@ -204,6 +210,14 @@ def _is_note(filled: list[Any]) -> bool:
     if not any(squeezed(str(cell)) for cell in filled):
         return True
     return len(filled) <= 3 and bool(re.search(r":| .* ", first)) and not is_number(filled[-1])
+
+
+def _repeats_a_case(block: Block, row: Row) -> bool:
+    """A row with a known load case is data, even if it lost its numbers or its member is "Sum"."""
+    case = block.text(row, "case")
+    if not case or str(row.cells[0]).startswith(("#", "//")):
+        return False
+    return any(block.text(other, "case") == case for other in block.rows[-200:])
 
 
 def marks_of(blocks: list[Block], names: Sequence[str], decimal: str | None) -> set[str]:

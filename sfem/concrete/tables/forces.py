@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Set
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,16 +11,21 @@ from typing import TYPE_CHECKING, Any
 from sfem.concrete.tables.blocks import Block, Layout, marks_of, read_blocks
 from sfem.concrete.tables.grid import Row
 from sfem.concrete.tables.quantities import EXAMPLES, is_number, unit_system
+from sfem.diagnostics import warn
 from sfem.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MEMBER_ALIASES = {
-    "member": "member frame beam column brace label membername memberid beamid name id element",
+    "member": "member frame beam column brace label membername beamname framename beamlabel "
+    "memberid beamid frameid memberno beamno name id element elementid mark",
     "storey": "storey story floor level",
 }
 _KINDS = {"moment": "moment", "shear": "force", "axial": "force"}
+_ONE_SIGN = re.compile(r"(?i)^m(?:oment|33?)?[\s(]*[-+](?![\s_]*\w)|\b(?:hog|sag)(?:ging|\b|_)")
+# Such as "support moment" or "M left", but not torsion or the minor axis.
+_A_MOMENT = re.compile(r"(?i)^(?!.*(?:2|minor|weak|tors))(?:.*moment|m[\s_]+[a-z]{3})")
 
 
 def _lacks(names: Set[str]) -> list[str]:
@@ -36,13 +42,13 @@ _LAYOUT = Layout(
     | {
         "unique": "uniquename",
         "case": "case outputcase loadcase loadcasecombo casename loadpattern load lc combo "
-        "combination loadcombination",
+        "combination loadcombination loadtype action",
         "case_type": "casetype",
         "step_type": "steptype",
         "step": "stepnum stepnumber",
         "station": "station position distance x loc location",
-        "moment": "moment m3 m33 bendingmoment m",
-        "shear": "shear v2 v22 shearforce v",
+        "moment": "moment m3 m33 momentm3 moment33 bendingmoment m bm",
+        "shear": "shear v2 v22 shearv2 shear22 shearforce v sf",
         "axial": "axial p axialforce",
         "other": "joint link linklabel pier spandrel assignhinge assignedhinge",
     },
@@ -68,6 +74,8 @@ def read_forces(
             f"({EXAMPLES['length']}), as in 'kN,m'"
         )
     blocks = read_blocks(path, _LAYOUT)
+    for block in {tuple(block.header.cells): block for block in blocks}.values():
+        _check_moments(block)
     marks = marks_of(blocks, [*_KINDS, "station"], decimal)
     parts = [pd.DataFrame(_columns(block, system, marks)) for block in blocks]
     whole = [part for part in parts if "moment" in part and "shear" in part]
@@ -78,6 +86,20 @@ def read_forces(
     if table["station"].dtype == object:
         table["station"] = table["station"].astype(str)
     return table
+
+
+def _check_moments(block: Block) -> None:
+    """Hogging in a column of its own, often unsigned, must not be lost or read as sagging."""
+    used = {heading.column for heading in block.headings.values()}
+    for column, text in enumerate(map(str, block.header.cells)):
+        if _ONE_SIGN.search(text):
+            raise block.error(
+                block.header,
+                f"{text!r} holds moments of one sign: give them all under 'moment', negative in "
+                "hogging, in a row for each station",
+            )
+        if column not in used and _A_MOMENT.match(text):
+            warn([f"the column {text!r} of {block.path.name} was not used: beta leaves it out"])
 
 
 def label(block: Block, row: Row) -> str:

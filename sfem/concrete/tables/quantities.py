@@ -8,10 +8,11 @@ from typing import Any
 from sfem import units as u
 
 _LENGTHS = {"m": u.m, "cm": u.cm, "mm": u.mm, "in": u.inch, "inch": u.inch, "ft": u.ft}
-# "ton" is left out: it may be metric or short.
+# "ton" is left out: by itself it may be metric or short.
 _FORCES = {
     "n": u.N, "kn": u.kN, "mn": u.MN, "dan": 10.0, "kgf": u.kgf, "kg": u.kgf, "tonf": u.tonf,
     "tf": u.tonf, "t": u.tonf, "kip": u.kip, "kips": u.kip, "k": u.kip, "lb": u.lbf, "lbf": u.lbf,
+    "lbs": u.lbf,
 }  # fmt: skip
 _PAIRS = [(f, force, x, length) for f, force in _FORCES.items() for x, length in _LENGTHS.items()]
 _UNITS = {
@@ -34,7 +35,17 @@ EXAMPLES = {
 
 def unit_size(text: str, kind: str) -> float | None:
     """One such unit in SI, or None if it is not a known unit of that kind."""
-    return _UNITS[kind].get(re.sub(r"[\s\-_.·⋅•*x×^()\[\]]", "", text.lower().replace("²", "2")))  # noqa: RUF001
+    return _UNITS[kind].get(_key(text))
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s\-_.·⋅•*x×^()\[\]]", "", text.lower().replace("²", "2"))  # noqa: RUF001
+
+
+def with_metric_tons(text: str, beside: str) -> str:
+    """Older SAP2000 and ETABS write "Ton" for tonf. It is metric `beside` a metric length."""
+    metric = re.search(r"(?i)\bton\W*[cm]?m\b", beside)
+    return re.sub(r"(?i)\bton(?!f)", "tonf", text) if metric else text
 
 
 def is_unit(text: str) -> bool:
@@ -43,14 +54,19 @@ def is_unit(text: str) -> bool:
 
 def unit_system(text: str) -> dict[str, float]:
     """The sizes that "kN, m", "kip-ft" or "kN, kN-m" give, by kind; empty if it is none such."""
-    force, second = [*re.split(r"\s*[,;]\s*|[\s-]+", text.strip(" \"'"), maxsplit=1), ""][:2]
-    second = re.split(r"[,;()\"]|\s{2}", second)[0]
-    if size := unit_size(force, "force"):
-        if length := unit_size(second, "length"):
-            return {"force": size, "length": length, "moment": size * length}
-        if moment := unit_size(second, "moment"):
-            return {"force": size, "moment": moment}
-    return {}
+    sizes: dict[str, float] = {}
+    implied: dict[str, float] = {}
+    for part in re.split(r"[,;()\"']| and ", with_metric_tons(text, text)):
+        # A printed title runs on after its units: "KN-m May 3 PAGE 1".
+        key = _key(part if is_unit(part) else "".join(re.findall(r"^\s*\w+-\w+\b", part)))
+        for kind in ("force", "length", "moment"):
+            if (size := unit_size(key, kind)) and sizes.setdefault(kind, size) != size:
+                return {}
+        implied |= next(({"force": a, "length": b} for f, a, x, b in _PAIRS if f + x == key), {})
+    sizes = sizes if "force" in sizes else implied | sizes
+    if sizes.keys() == {"force", "length"}:
+        sizes["moment"] = sizes["force"] * sizes["length"]
+    return sizes if {"force", "moment"} <= sizes.keys() else {}
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:

@@ -15,7 +15,7 @@ from sfem.concrete.tables.quantities import EXAMPLES
 from sfem.diagnostics import warn
 from sfem.errors import InputError
 from sfem.frames.rc_section import Bars, RCSection, Stirrups
-from sfem.units import mm
+from sfem.units import MPa, mm
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,20 +28,24 @@ _COLUMNS = {
     "effective depth": ("length", "d"),
     "fc": ("stress", "fck"),
     "fy": ("stress", "fyk"),
-    "top bars": ("", "topcount"),
-    "top diameter": ("length", "topdia"),
+    "top bars": ("", "topcount ntop"),
+    "top diameter": ("length", "topdia diatop topbardiameter"),
     "top area": ("area", "astop"),
-    "bottom bars": ("", "bottomcount"),
-    "bottom diameter": ("length", "bottomdia"),
+    "bottom bars": ("", "bottomcount botbars nbottom nbot"),
+    "bottom diameter": ("length", "bottomdia botdia diabottom bottombardiameter"),
     "bottom area": ("area", "asbottom asbot"),
-    "stirrup legs": ("", "legs"),
-    "stirrup diameter": ("length", "stirrupdia"),
+    "stirrup legs": ("", "legs linklegs"),
+    "stirrup diameter": ("length", "stirrupdia linkdiameter"),
     "stirrup area": ("area", "av asw"),
-    "stirrup spacing": ("length", "spacing s"),
-    "stirrup fy": ("stress", "fyt fyw fywk"),
+    "stirrup spacing": ("length", "spacing s linkspacing"),
+    "stirrup fy": ("stress", "fyt fyv fys fyw fywk fystirrup"),
     "flange width": ("length", "bf"),
     "flange depth": ("length", "hf"),
 }
+# Outside these, a figure is likelier in other units (kgf/cm2, ksi, cm, a US bar's number).
+_USUAL = {"fc": (10 * MPa, 100 * MPa), "cover": (10 * mm, 120 * mm)}
+_USUAL |= dict.fromkeys(["fy", "stirrup fy"], (200 * MPa, 850 * MPa))
+_USUAL |= dict.fromkeys(["top diameter", "bottom diameter"], (8 * mm, 60 * mm))
 _EXAMPLE = {
     "member": "example", "note": "a row for each beam; * in a name matches any text",
     "width [mm]": 300, "depth [mm]": 500, "cover [mm]": 40, "fc [MPa]": 25, "fy [MPa]": 420,
@@ -75,6 +79,7 @@ def read_sections(path: str | Path, *, decimal: str | None = None) -> dict[str, 
     blocks = read_blocks(path, _LAYOUT)
     marks = marks_of(blocks, list(_COLUMNS), decimal)
     sections: dict[str, RCSection] = {}
+    unusual: dict[str, list[str]] = {}
     for block in blocks:
         _check_other_headings(block)
         sizes = _sizes(block)
@@ -91,6 +96,13 @@ def read_sections(path: str | Path, *, decimal: str | None = None) -> dict[str, 
                 raise block.error(row, f"member {name!r}: {cause}") from None
             if sections.setdefault(name, section) != section:
                 raise block.error(row, f"member {name!r} has a different section above: keep one")
+            for column, (low, high) in _USUAL.items():
+                if not 0.99 * low < (values.get(column) or low) < 1.01 * high:
+                    unusual.setdefault(block.headings[column].text, []).append(name)
+    warn(
+        f"{heading!r} is unusual for {listed(names)}: check its unit"
+        for heading, names in unusual.items()
+    )
     if not sections:
         raise InputError(f"{path} has no section: fill in a row for each beam, below the example")
     return sections

@@ -21,7 +21,7 @@ from sfem import opensees as ops
 BUILDING = runpy.run_path(str(Path(__file__).parents[1] / "models/lecture_building.py"))["BUILDING"]
 RECORD, STOREYS = gm.el_centro(), ["1", "2", "3"]
 DAMPING, PERIODS = 0.05, (0.6, 0.12)
-OURS, THEIRS = 500, 3
+OURS, THEIRS = 500, 2
 
 
 def ours(x):
@@ -29,7 +29,7 @@ def ours(x):
     return sfem.time_history(BUILDING.frame(x), RECORD, **options).peak.drift(STOREYS, "x")
 
 
-def plain_history(model, lines, solver, substeps):
+def plain_history(model, lines, solver, substeps, duration=RECORD.duration):
     plain_model(model, solver)
     first, second = (2 * np.pi / period for period in PERIODS)
     beta = 2 * DAMPING / (first + second)
@@ -42,7 +42,7 @@ def plain_history(model, lines, solver, substeps):
     with TemporaryDirectory() as folder:
         path = f"{folder}/displacements.txt"
         ops.recorder("Node", "-file", path, "-node", *lines, "-dof", 1, "disp")
-        ops.analyze(substeps * len(RECORD.acceleration), RECORD.dt / substeps)
+        ops.analyze(round(substeps * duration / RECORD.dt), RECORD.dt / substeps)
         ops.wipe()
         moved = np.loadtxt(path)
     return np.abs(np.diff(moved, axis=1, prepend=0)).max(axis=0)
@@ -61,7 +61,8 @@ def run():
     frame = BUILDING.frame({name: values[:THEIRS] for name, values in x.items()})
     models = [plain_numbers(frame, sample) for sample in range(THEIRS)]
     lines = [list(frame.nodes).index(f"F{storey} centre") + 1 for storey in STOREYS]
-    solver = min(SOLVERS, key=lambda s: seconds(partial(plain_history, models[0], lines, s, 1))[0])
+    trial = partial(plain_history, models[0], lines, substeps=1, duration=3.0)
+    solver = min(SOLVERS, key=lambda solver: seconds(partial(trial, solver))[0])
 
     def loop(substeps):
         return np.array([plain_history(model, lines, solver, substeps) for model in models])

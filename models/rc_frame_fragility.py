@@ -38,7 +38,7 @@ NOTES = [
 
 
 def build(x: Any = None) -> sfem.NonlinearFrame:
-    # With four sections, a member's hinges are a twelfth of its length: about as in tests.
+    # With four sections, a hinge is a twelfth of its member, which is near the member's depth.
     return sfem.NonlinearFrame(BUILDING.frame(x), gravity={"dead": 1, "live": 0.25}, points=4)
 
 

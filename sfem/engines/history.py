@@ -11,9 +11,10 @@ from ground_motion.response import some_records
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.engines import modal_history, opensees_history
-from sfem.engines.analysis import ENGINES, analyse
+from sfem.engines.analysis import ENGINES, Analysis, analyse
 from sfem.engines.fibre_model import FibreModel
 from sfem.engines.gravity import settle, tangent_modes
+from sfem.engines.inertia import Unresolved
 from sfem.engines.loading import load_failure, session
 from sfem.engines.nonlinear import NonlinearFrame
 from sfem.engines.series import (
@@ -98,7 +99,7 @@ def time_history(
         source = recording = opensees_history.nonlinear(model, shaking, fallen)
         stops = recording.stops
     else:
-        analysis = analyse(frame, modes="all", engine=engine)
+        analysis = _with_all_modes(frame, engine)
         modes, engine = replace(analysis.modes, _sampled=True), analysis.engine
         layout, tuned = modes._layout, tuning(modes, direction)
         axis, ratios = _checked(layout, direction, damping)
@@ -119,6 +120,16 @@ def time_history(
     )
     raise_stops(ends if on_error == "raise" else [], history)
     return history
+
+
+def _with_all_modes(frame: Frame, engine: str) -> Analysis:
+    """Less those of token masses, which move ten orders of magnitude less than the first."""
+    try:
+        return analyse(frame, modes="all", engine=engine)
+    except Unresolved as error:
+        if not error.count:
+            raise
+        return analyse(frame, modes=error.count, engine=engine)
 
 
 def _checked(layout: Layout, direction: str, damping: Floats) -> tuple[int, Array]:

@@ -12,6 +12,12 @@ from sfem.frames.layout import Layout
 WIDEST_RANGE = 1e5
 
 
+class Unresolved(InputError):
+    """Only the lowest `count` of the modes that were asked for can be told from rounding."""
+
+    count = 0
+
+
 def mass_factor(layout: Layout, motion: Sparse) -> Sparse:
     """R of the mass matrix R R', with one column for each independent way that mass can move.
 
@@ -49,7 +55,9 @@ def require_resolved(flexibilities: Array) -> None:
     lost = flexibilities <= flexibilities[:1] / WIDEST_RANGE**2 + 1e-100
     if lost.any():
         mode = int(lost.any(axis=1).argmax())
-        raise InputError(
+        error = Unresolved(
             f"mode {mode + 1} has no mass, or too little to resolve, in at least one sample: "
             + (f"ask for at most {mode}" if mode else "add mass")
         )
+        error.count = mode
+        raise error

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+import ground_motion as gm
 import sfem
 from sfem.units import g
 
@@ -15,7 +16,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
 MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "rc_frame_fragility.py"))
 
 
-def test_two_analyses_give_a_report_that_claims_no_curve(tmp_path):
+def test_two_analyses_give_a_report_that_claims_no_curve(tmp_path, monkeypatch):
+    brief = gm.Envelope(time=[0, 0.5, 2.5, 3], amplitude=[0, 1, 1, 0])
+    monkeypatch.setitem(MODEL["study"].__globals__, "ENVELOPE", brief)
     report = MODEL["study"](samples=1, stripes=(0.1, 8.0), workers=0)
     page = report.save(tmp_path).read_text(encoding="utf-8")
     document = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))

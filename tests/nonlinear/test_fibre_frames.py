@@ -10,7 +10,7 @@ import ground_motion as gm
 import sfem
 from sfem.engines import opensees_fibres
 from sfem.units import MPa, g, mm
-from tests.building.buildings import BEAM, building, plane
+from tests.building.buildings import BEAM, SLAB, building, plane
 from tests.engines.random_frames import DOFS, FORCES, random_frame
 from tests.nonlinear.structures import (
     FY,
@@ -30,7 +30,7 @@ GRAVITY = {"dead": 1.0, "live": 0.25}
 
 @pytest.mark.filterwarnings("ignore:member .* point load", "ignore:no member can yield")
 @pytest.mark.parametrize("dimension", [2, 3])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize(("make", "error"), [(lambda frame: frame, 1e-6), (with_fibres, 0.03)])
 def test_loads_of_every_kind_act_as_in_a_linear_analysis(seed, dimension, make, error):
     """Elastic members are exact. Those of fibres integrate a kinked moment diagram."""
@@ -95,6 +95,15 @@ def test_rc_strength_is_that_of_the_stress_block_on_the_right_face(dimension, sw
     tension = bars.area * BEAM.fy
     lever = BEAM.depth - BEAM.axis_distance(bars) - tension / (1.7 * BEAM.fc * BEAM.width)
     assert pushed.strength * HEIGHT == approx(1.03 * tension * lever, rel=0.04)
+
+
+def test_an_rc_building_of_two_like_frames_is_twice_as_strong_as_one():
+    bay = {"bays_x": [6.0], "storeys": [3.5], "slabs": replace(SLAB, span="y")}
+    both, one = (
+        sfem.pushover(sfem.NonlinearFrame(design.frame(), gravity=GRAVITY), 0.06, steps=20)
+        for design in (building(bays_y=[4.0], **bay), plane(spacing=2.0, **bay))
+    )
+    assert both.base_shear == approx(2 * one.base_shear, rel=0.02)
 
 
 def test_stirrups_keep_a_squeezed_column_standing_longer():

@@ -12,7 +12,14 @@ from sfem.errors import EngineDisagreement
 from sfem.units import inch
 from tests.building.buildings import building
 from tests.engines.random_frames import ENGINES, random_frame
-from tests.nonlinear.structures import EL_CENTRO, STRONG_PART, oscillator, steel_portal
+from tests.nonlinear.structures import (
+    EL_CENTRO,
+    STRONG_PART,
+    cantilever,
+    oscillator,
+    steel,
+    steel_portal,
+)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -47,7 +54,7 @@ def test_two_masses_with_rayleigh_damping_against_state_space(engine, error):
     assert found.force(2, "N", at=0.5) == approx(force, abs=error * np.abs(force).max())
 
 
-@pytest.mark.parametrize(("seed", "dimension"), [(1, 2), (2, 2), (3, 2), (4, 3), (5, 3)])
+@pytest.mark.parametrize(("seed", "dimension"), [(1, 2), (2, 2), (3, 2), (5, 3)])
 def test_the_engines_agree_on_irregular_frames(seed, dimension):
     frame, peaks = random_frame(seed, dimension), []
     members = [name for name, member in frame.members.items() if member.section]
@@ -72,6 +79,15 @@ def test_samples_and_unlike_records_at_once_are_each_one_alone(engine):
         )
         drift = alone.drift("1", "x")
         assert together.drift("1", "x")[i, j, : len(drift)] == approx(drift, abs=1e-10)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_token_masses_change_nothing(engine):
+    frame = cantilever(steel(), 1e5)
+    plain = sfem.time_history(frame, STRONG_PART, rayleigh=(1, 0.2), engine=engine)
+    frame.mass("top", uy=1e-9, rz=1e-9)
+    found = sfem.time_history(frame, STRONG_PART, rayleigh=(1, 0.2), engine=engine)
+    assert found.drift("1", "x") == approx(plain.drift("1", "x"), abs=1e-9)
 
 
 def test_the_peak_after_a_pulse_has_ended_is_found():

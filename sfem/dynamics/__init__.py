@@ -3,7 +3,6 @@
 from sfem.dynamics.checks import drift_checks
 from sfem.dynamics.columns import from_columns, to_columns
 from sfem.dynamics.combination import combine_modes
-from sfem.dynamics.estimate import Passage
 from sfem.dynamics.fragility import fit_fragility
 from sfem.dynamics.linearised import form_checks
 from sfem.dynamics.modal import ModalResponse, modal_response
@@ -15,7 +14,6 @@ from sfem.dynamics.transient import transient_rms
 
 __all__ = [
     "ModalResponse",
-    "Passage",
     "Peak",
     "combine_modes",
     "drift_checks",

@@ -1,0 +1,70 @@
+"""What is public stays public. See the two promises in CONTRIBUTING.md before changing a pin."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ground_motion as gm
+from sfem import concrete
+from tests.command import sfem_json
+from tests.interface import surface
+
+HERE = Path(__file__).parent
+
+REPORT = {
+    *("format", "title", "verdict", "governing", "warnings", "responses", "checks", "notes"),
+    *("settings", "variables", "correlation", "versions"),
+}
+CHECK = {"name", "method", "pf", "beta", "target", "passes", "headline", "interval", "warnings"}
+
+
+def test_names_signatures_and_flags():
+    assert surface.lines() == (HERE / "pinned.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_the_manual_lists_every_name():
+    page = (HERE.parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in surface.exported() if f"`{name.split('.')[-1]}`" not in page] == []
+
+
+def test_importing_loads_nothing_heavy():
+    heavy = {"matplotlib", "openseespy", "dask", "pandas", "scipy.stats", "obspy"}
+    script = f"import sys, sfem, ground_motion; print(*{heavy} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+@pytest.mark.parametrize(
+    ("model", "details"),
+    [
+        ("beam_margin", {"calls", "cov", "central_safety_factor", "sensitivities"}),
+        ("bridge_beam", {"calls", "cov", "reading"}),
+    ],
+)
+def test_keys_of_run(model, details):
+    document = sfem_json("run", model, "--samples", 1000, "--workers", 0)
+    assert set(document) == REPORT
+    assert set(document["responses"]["margin"]) == {"nominal", "mean", "sd"}
+    assert set().union(*document["checks"]) == CHECK | details
+
+
+def test_keys_of_members(tmp_path):
+    forces, sections = tmp_path / "forces.csv", tmp_path / "sections.csv"
+    forces.write_text("member,case,moment (kNm),shear (kN)\nB1,dead,-60,60\nB1,live,-24,24\n")
+    concrete.section_template().replace("example", "B1").to_csv(sections, index=False)
+    document = sfem_json("members", forces, "--sections", sections)
+    assert set(document) == REPORT
+    details = {"member", "mode", "sense", "resistance", "dead", "live"}
+    assert set(document["checks"][0]) == CHECK | details
+
+
+def test_keys_of_fit(tmp_path):
+    gm.write(gm.el_centro(), tmp_path / "record.at2")
+    document = sfem_json("fit", tmp_path / "record.at2")
+    assert set(document) == {"fits", "failures", "ensemble", "scatter", "correlation", "warnings"}
+    assert set(document["fits"][0]) == {
+        *("file", "name", "channel", "npts", "dt", "pga", "arias", "model", "method", "omega_g"),
+        *("zeta_g", "G0", "S0", "omega_f", "zeta_f", "exact", "band", "duration", "damping"),
+        *("miss", "shortfall", "shortfall_period", "warnings"),
+    }

@@ -80,7 +80,7 @@ def _add_release(ops: Any, elastic: list[float], tag: int) -> int:
 def _lobatto(points: int) -> tuple[list[float], list[float]]:
     """Gauss-Lobatto places and weights on (0, 1)."""
     legendre = np.polynomial.Legendre.basis(points - 1)
-    x = np.concatenate([[-1], legendre.deriv().roots(), [1]])
+    x = np.concatenate([[-1], legendre.deriv().roots().real, [1]])
     return ((x + 1) / 2).tolist(), (1 / (points * (points - 1) * legendre(x) ** 2)).tolist()
 
 

@@ -41,5 +41,5 @@ def study(x):
 
 run = sfem.simulate(variables, study, n=500, seed=1)
 drift, fit = dynamics.from_columns(run.table)["drift"], gm.fit(gm.el_centro(), "compatible")
-result = dynamics.first_passage(drift, fit.psd, 0.01 * HEIGHT, fit.duration, method="poisson")
+result = dynamics.first_passage(drift, fit, 0.01 * HEIGHT, fit.duration, method="poisson")
 print(f"Drift over 1 % of the storey: pf = {result.pf:.2g}, beta = {result.beta:.2f}")

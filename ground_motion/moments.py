@@ -18,6 +18,12 @@ class Moments:
     l1: Floats
     l2: Floats
 
+    def __repr__(self) -> str:
+        if np.ndim(self.l0):
+            return f"Moments(shape {np.shape(self.l0)})"
+        names = ("rms", "zero_crossing_rate", "shape_factor")
+        return f"Moments({', '.join(f'{name}={getattr(self, name):.5g}' for name in names)})"
+
     @property
     def rms(self) -> Floats:
         """The standard deviation of the process."""

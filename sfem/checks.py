@@ -39,6 +39,11 @@ class Check:
                 f"check {self.name!r} has beta {self.beta}, pf {self.pf} and target {self.target}: "
                 "give a number for beta, a pf from 0 to 1 and a finite target"
             )
+        if 0 < self.target < 0.1:
+            raise InputError(
+                f"the target of {self.name!r} is {self.target:g}, which looks like a probability: "
+                f"give it as a reliability index, here {beta_from_pf(self.target):.2f}"
+            )
 
     @classmethod
     def of(
@@ -87,6 +92,14 @@ class Checks(tuple[Check, ...]):
 
     def __add__(self, other: Iterable[Check]) -> Checks:  # type: ignore[override]
         return Checks((*self, *other))
+
+    def __repr__(self) -> str:
+        if not self:
+            return "no checks"
+        columns = ["name", "method", "pf", "beta", "target", "passes", "headline"]
+        text = self.table[columns].to_string(max_rows=40, float_format="{:.4g}".format)
+        doubts = dict.fromkeys(message for check in self for message in check.warnings)
+        return "\n  warning: ".join([text, *doubts])
 
     def where(self, **wanted: Any) -> Checks:
         """Those whose row has all the wanted values, as in `where(method="form", mode="shear")`."""

@@ -5,8 +5,21 @@ It has every command of `openseespy.opensees`, and `read_modes` besides.
 
 from typing import Any
 
+from sfem.diagnostics import warn as _warn
 from sfem.engines.loading import load_opensees as _load_opensees
 from sfem.engines.own_model import read_modes as read_modes
+
+_FAILED_STEP = (
+    "ops.analyze failed at least once. Unless the script tests its return code, and tries again or "
+    "raises, the results that follow are wrong"
+)
+
+
+def analyze(*arguments: Any) -> int:
+    """OpenSees' own command, with a warning where it fails, since scripts so often miss that."""
+    if code := _load_opensees().analyze(*arguments):
+        _warn([_FAILED_STEP])
+    return code
 
 
 def __getattr__(name: str) -> Any:

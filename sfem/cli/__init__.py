@@ -2,11 +2,13 @@
 
 import io
 import sys
+import traceback
 
 import typer
 
 from ground_motion.errors import RecordError
-from sfem.cli import fit, members, models, run
+from sfem.cli import fit, members, models, run, study
+from sfem.cli.output import with_flags
 from sfem.errors import AnalysisError, InputError
 
 app = typer.Typer(
@@ -26,5 +28,11 @@ def main() -> None:
     try:
         app(prog_name="sfem")
     except (InputError, AnalysisError, RecordError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        message = with_flags(error) if isinstance(error, RecordError) else error
+        print(f"Error: {message}", file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        if (frames := study.own_frames(error)) is None:
+            raise
+        traceback.print_exception(type(error), error, frames)
         sys.exit(2)

@@ -20,6 +20,7 @@ from sfem.cli.output import (
     Units,
     gathered_warnings,
     print_json,
+    with_flags,
 )
 from sfem.report.fit_results import render_fits, save_fits
 from sfem.report.terminal import printable
@@ -70,7 +71,7 @@ def fit(
                 rows.append({"file": str(path), **_row(one, period)})
                 fits.append(one)
             except (gm.RecordError, OSError) as error:
-                failures.append({"file": str(path), "error": str(error)})
+                failures.append({"file": str(path), "error": with_flags(error)})
         suite = gather(fits, **options) if len(fits) > 1 else None
     document = {"fits": rows, "failures": failures, **_together(suite, period)}
 

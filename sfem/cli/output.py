@@ -1,6 +1,7 @@
 """What the commands share: their common options, and how results are delivered."""
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -24,6 +25,11 @@ Units = Annotated[str | None, typer.Option(metavar="U", help="Its units: g, m/s2
 Channel = Annotated[str | None, typer.Option(metavar="C", help="A name, or a number from 1.")]
 Layout = Annotated[str | None, typer.Option(help="wrapped, columns or time, for a bare table.")]
 Inventory = Annotated[Path | None, typer.Option(metavar="FILE", help="StationXML, for counts.")]
+
+
+def with_flags(message: object) -> str:
+    """A reader's message, with the options that it names spelt as on the command line."""
+    return re.sub(r"\b(dt|units|channel|layout|inventory)= ?", r"--\1 ", str(message)).rstrip()
 
 
 def print_json(document: Any) -> None:

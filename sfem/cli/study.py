@@ -6,20 +6,21 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, TracebackType
 from typing import Any
 
 from sfem.errors import InputError, unknown
 
 # What a study hands on to `simulate`. These change how it runs, and not what it finds.
 RUNNING = ("workers", "executor", "timeout", "store", "progress")
+_MODULE = "sfem_study"
 
 
 def load(path: Path) -> Callable[..., Any]:
     """Run the file and return its `study` function."""
     import cloudpickle
 
-    module = ModuleType("sfem_study")
+    module = ModuleType(_MODULE)
     module.__file__ = str(path.resolve())
     try:
         code = compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True)
@@ -35,6 +36,14 @@ def load(path: Path) -> Callable[..., Any]:
             "`sfem new beam_margin` writes a short one to start from"
         )
     return module.study
+
+
+def own_frames(error: Exception) -> TracebackType | None:
+    """The error's traceback from the study's file down, or None if it did not pass through it."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals.get("__name__") != _MODULE:
+        frames = frames.tb_next
+    return frames
 
 
 def settings(
@@ -56,7 +65,8 @@ def settings(
         raise unknown("setting", name, parameters)
     chosen = {name: given.get(name, parameter.default) for name, parameter in parameters.items()}
     for name in (name for name, value in chosen.items() if value is inspect.Parameter.empty):
-        raise InputError(f"the study needs a value for {name}: give --set {name}=VALUE")
+        option = f"--{name}" if name in flags else f"--set {name}=VALUE"
+        raise InputError(f"the study needs a value for {name}: give {option}")
     return chosen
 
 

@@ -1,6 +1,6 @@
 """Drift limits as a study's checks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -33,7 +33,7 @@ def drift_checks(
     n: int = 20_000,
     seed: int | None = None,
     on_error: str = "raise",
-    **details: Any,
+    details: Mapping[str, Any] | None = None,
 ) -> Checks:
     """A check for each `limit` (a ratio of `height`), `duration` [s] and method.
 
@@ -47,11 +47,10 @@ def drift_checks(
     methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     if not methods:
         raise InputError("methods is empty: name at least one, such as 'sampling'")
-    _refuse_misspelt(details)
     counts = list(dict.fromkeys(barriers)) if isinstance(barriers, Sequence) else [barriers]
     shaking, seed = Shaking.of(responses, psd, envelope, at_rest, on_error), resolve_seed(seed)
     heights = shaking.by_response("height", height)
-    details = {"structure": "random" if shaking.system.random else "nominal"} | details
+    details = {"structure": "random" if shaking.system.random else "nominal", **(details or {})}
     checks = []
     for ratio, method, count in product(limits, methods, counts):
         if set(counts) == {1, 2} and count not in _OF_BOTH.get(method, (2,)):
@@ -72,21 +71,13 @@ def cases(limit: Any, duration: Any) -> tuple[list[float], list[float]]:
         list(dict.fromkeys(positive(name, values).ravel().tolist()))
         for name, values in (("limit", limit), ("duration", duration))
     )
-    if max(limits) >= 0.5:
-        raise InputError(f"limit is a ratio of the height, not {max(limits):g}: 1 % is 0.01")
+    if max(limits) > 0.1:
+        raise InputError(
+            f"limit is a ratio of the height up to 0.1, not {max(limits):g}: 1 % is 0.01"
+        )
     return limits, durations
 
 
 def check_name(name: str, limit: float, duration: float, count: int) -> str:
     """The name of one of `count` cases."""
     return f"{name}, {100 * limit:g} % in {duration:g} s" if count > 1 else name
-
-
-def _refuse_misspelt(details: dict[str, Any]) -> None:
-    """A misspelt option would otherwise pass for a detail, and be ignored."""
-    from difflib import get_close_matches
-
-    options = drift_checks.__kwdefaults__ or {}
-    for key in details:
-        if nearest := get_close_matches(key, options, n=1, cutoff=0.8):
-            raise InputError(f"drift_checks has no option {key!r}: did you mean {nearest[0]!r}?")

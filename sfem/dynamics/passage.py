@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ground_motion.fitted import Fit
 from ground_motion.moments import Moments
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
@@ -26,6 +27,12 @@ from sfem.errors import AnalysisError, InputError, unknown
 from sfem.probability.samplers import resolve_seed
 
 METHODS = ("sampling", *FORMULAS, "equivalent_extreme")
+_LONGEST_PERIOD = 60.0  # s; far beyond any building's, and sampling would take hours
+_INCREDIBLE = 200
+_TOO_SAFE = (
+    f"the barrier is over {_INCREDIBLE} times the rms response, which usually comes of a slip in "
+    "units: check that they are N, m, kg and Pa"
+)
 
 Responses: TypeAlias = ModalResponse | Mapping[str, ModalResponse]
 
@@ -49,7 +56,8 @@ def first_passage(
 
     Several responses, by name, are a series system, with one barrier or a mapping of them. For a
     random structure it is the mean over the samples. The response is stationary unless it starts
-    `at_rest`, as it always does under an `envelope`.
+    `at_rest`, as it always does under an `envelope`. With a fit as `psd`, the result warns where
+    that falls short of its record at the structure's period.
 
     "sampling" draws at most `n` histories to reach `cov`; the formulas are those of
     `Peak`, and "equivalent_extreme". A failed sample raises, unless `on_error` is
@@ -95,6 +103,12 @@ class Shaking:
                 raise AnalysisError(_refusal(failed))
             system = system.take(~failed)
         doubts = tuple(message for response in named.values() for message in response.warnings)
+        if (period := 2 * np.pi / np.median(system.omega.min(axis=1))) > _LONGEST_PERIOD:
+            raise InputError(
+                f"the structure's period is {period:.3g} s: check that its stiffness and mass are "
+                "in N, m, kg and Pa"
+            )
+        doubts += _shortfall(psd, system) if isinstance(psd, Fit) else ()
         moments, at_rest = KeptMoments(*system_moments(system)), at_rest or envelope is not None
         return cls(tuple(named), system, moments, failed, envelope, at_rest, on_error, doubts)
 
@@ -157,12 +171,22 @@ class Shaking:
             results = [transient_formula(exposure, duration, method) for duration in durations]
         else:
             results = stationary_formula(exposure, durations, method)
+        if np.all(barrier > _INCREDIBLE * self.moments.rms) and self.moments.l0.any():
+            results = [replace(r, warnings=(*r.warnings, _TOO_SAFE)) for r in results]
         if failed := int(self.failed.sum()):
             bounds = self.on_error == "bounds"
             results = [with_failed_samples(r, failed, len(self.failed), bounds) for r in results]
         return [
             replace(r, warnings=tuple(dict.fromkeys(self.warnings + r.warnings))) for r in results
         ]
+
+
+def _shortfall(fit: Fit, system: System) -> tuple[str, ...]:
+    """The fit's warnings at the periods of the modes that carry the responses."""
+    omega, damping = np.median(system.omega, axis=0), np.median(system.damping, axis=0)
+    share = np.abs(system.weight).mean(axis=0).max(axis=1) / omega**1.5  # as under white noise
+    main = np.unique(share.argmax(axis=1))
+    return fit.warnings_at(2 * np.pi / omega[main], float(damping[main[0]]))
 
 
 def _refusal(failed: Floats) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ground_motion.envelope import Envelope
+from ground_motion.fitted import Fit
 from ground_motion.response import ResponseSpectrum
 from ground_motion.spectra import FilteredNoise, TabulatedSpectrum
 from sfem.arrays import Array, Floats
@@ -31,6 +32,7 @@ class System:
     @classmethod
     def of(cls, responses: Sequence[ModalResponse], psd: Any) -> System:
         """Responses with modes of their own, as of two plane frames, get columns of their own."""
+        psd = psd.psd if isinstance(psd, Fit) else psd
         counts = [response.omega.shape[:-1] for response in responses]
         samples = sample_shape(counts + [value.shape[:1] for value in _sampled(psd).values()])
         distinct: list[ModalResponse] = []
@@ -100,11 +102,12 @@ def _sampled(psd: Any) -> dict[str, Array]:
     if isinstance(psd, ResponseSpectrum | Envelope):
         raise InputError(
             f"psd must be a spectral density, not {type(psd).__name__}: a response spectrum gives "
-            'one through gm.fit(spectrum, model="compatible", duration=...).psd'
+            'one through gm.fit(spectrum, model="compatible", duration=...)'
         )
     if not callable(psd):
-        cure = "give the fit's .psd" if hasattr(psd, "psd") else "give a spectrum such as fit.psd"
-        raise InputError(f"psd is a {type(psd).__name__}, not a function of omega: {cure}")
+        raise InputError(
+            f"psd is a {type(psd).__name__}, not a function of omega: give a spectrum, or a fit"
+        )
     if isinstance(psd, TabulatedSpectrum):
         return {"density": psd.density} if psd.density.ndim > 1 else {}
     parameters = vars(psd) if isinstance(psd, FilteredNoise) else {}

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sfem.arrays import Floats
+from sfem.diagnostics import warn
 from sfem.errors import InputError
 
 
@@ -43,6 +44,8 @@ class Distribution(ABC):
         self._require(not self._positive or self._mean > 0, "the mean must be positive")
         self._set_parameters()
         self._cut = self._truncation()
+        if np.any(self._given.get("cov", 0) >= 2):
+            warn([f"{self!r}: cov is a ratio, so 10 % is 0.1. If this one is meant, give it as sd"])
 
     @abstractmethod
     def _set_parameters(self) -> None:

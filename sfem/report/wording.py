@@ -5,6 +5,12 @@ from collections import defaultdict
 from sfem.checks import Checks
 from sfem.report.display import beta_text, method_text, pf_text, weakest_headlines
 
+_INCREDIBLE = 20.0
+_TOO_SAFE = (
+    f"even this, the weakest check, has a beta above {_INCREDIBLE:g}, which usually comes of a "
+    "slip in units: check that they are N, m, kg and Pa"
+)
+
 
 def verdict(checks: Checks) -> str:
     """How many checks miss their target, and which governs."""
@@ -37,6 +43,8 @@ def warnings_of(checks: Checks) -> list[str]:
             doubts.append("the target lies within the sampling error; more samples would settle it")
         for message in doubts:
             carriers[message][f"{check.name} ({method_text(check.method)})"] = None
+    if (governing := checks.governing) and governing.shown_beta > _INCREDIBLE:
+        carriers[_TOO_SAFE][f"{governing.name} ({method_text(governing.method)})"] = None
     return [f"{_some(list(names))}: {message}" for message, names in carriers.items()]
 
 

@@ -6,9 +6,11 @@ import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
+from types import FrameType
 from typing import Any, TextIO
 
 from sfem.diagnostics import collecting
+from sfem.errors import AnalysisError, InputError
 from sfem.running.origins import is_library
 
 LONGEST_MESSAGE = 600
@@ -71,11 +73,19 @@ def had_less_time(cause: str, timeout: float) -> bool:
 
 
 def users_traceback(error: BaseException) -> str:
-    """The error's traceback from the user's function down."""
+    """The error's traceback from the user's function down; of sfem's own, the user's line alone."""
     frames = error.__traceback__
+    if isinstance(error, InputError | AnalysisError):
+        theirs = [at for at in traceback.walk_tb(frames) if not _is_ours(at[0])]
+        lines = traceback.StackSummary.extract(iter(theirs[-1:])).format()
+        return printable("".join(lines))
     while frames and frames.tb_frame.f_globals.get("__name__", "").startswith("sfem.running."):
         frames = frames.tb_next
     return printable("".join(traceback.format_exception(type(error), error, frames)))
+
+
+def _is_ours(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").startswith("sfem.")
 
 
 def printable(text: str) -> str:

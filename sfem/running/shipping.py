@@ -6,12 +6,13 @@ changed since, run an unguarded script again, and fail on a cluster that lacks t
 
 import functools
 import io
+import marshal
 import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.machinery import PathFinder
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -66,6 +67,8 @@ class _Pickler(cloudpickle.Pickler):
         self._own = own
 
     def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, CodeType):  # cloudpickle drops the file's name, which tracebacks need
+            return marshal.loads, (marshal.dumps(obj),)
         if isinstance(obj, ModuleType) and self._travels(obj.__name__):
             namespace = self.globals_ref.setdefault(id(vars(obj)), {})
             state = {k: v for k, v in vars(obj).items() if k not in _IMPORT_MACHINERY}

@@ -103,3 +103,43 @@ def test_bad_input_gets_one_message(arguments, cause, refusal):
 def test_a_file_that_is_no_study(source, cause, tmp_path, refusal):
     (tmp_path / "odd.py").write_text(source)
     assert cause in refusal("run", "odd.py")
+
+
+def test_a_fault_in_a_users_study_shows_only_their_lines(tmp_path):
+    (tmp_path / "odd.py").write_text("def study():\n    return {}['key']\n")
+    done = sfem_command("run", "odd.py", cwd=tmp_path)
+    assert done.returncode == 2
+    assert done.stderr.count("File ") == 1
+    assert 'odd.py", line 2' in done.stderr
+
+
+MECHANISM = """
+import sfem
+
+def sway(x):
+    frame = sfem.Frame(2)
+    frame.node("foot", 0, 0); frame.node("top", 0, 3); frame.support("foot", "ux", "uy")
+    frame.member("post", "foot", "top", sfem.Section(E=x.E, A=1, I=1))
+    frame.load("wind", "top", fx=1)
+    return sfem.analyse(frame).cases["wind"].displacement("top", "ux")
+
+def study(**running):
+    sfem.simulate({"E": sfem.Lognormal(mean=1, cov=0.1)}, sway, n=50, **running)
+"""
+
+
+def test_a_mechanism_in_every_sample_gets_a_message_and_the_users_line(tmp_path):
+    (tmp_path / "post.py").write_text(MECHANISM)
+    done = sfem_command("run", "post.py", "--workers", 1, cwd=tmp_path)
+    assert done.returncode == 2
+    assert "mechanism" in done.stderr
+    assert 'post.py", line 9' in done.stderr
+    assert "return sfem.analyse(frame)" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_a_readers_message_names_the_flag(tmp_path, refusal):
+    (tmp_path / "bare.txt").write_text("0.1\n-0.2\n0.05\n" * 20)
+    message = refusal("run", "portal_frame", "--record", "bare.txt")
+    assert "--dt in seconds" in message
+    assert "--units as" in message

@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 from scipy.special import ndtr, ndtri
 
+import ground_motion as gm
 from sfem import AnalysisError, InputError, ReliabilityWarning, dynamics
 from sfem.dynamics import ModalResponse, Peak, first_passage, response_moments
 from tests.dynamics.cases import BUILDING, PORTAL, PSD, drifts, portals
@@ -75,7 +76,8 @@ def test_a_response_that_does_not_move_adds_nothing_and_alone_warns(method):
 @pytest.mark.parametrize("method", ["poisson", "vanmarcke", "sampling"])
 def test_a_response_that_is_mere_rounding_is_safe(method, at_rest):
     faint = ModalResponse([12.46], 0.05, [1e-17])
-    result = first_passage(faint, PSD, 0.04, 5, method=method, at_rest=at_rest, seed=1)
+    with pytest.warns(ReliabilityWarning, match="slip in units"):
+        result = first_passage(faint, PSD, 0.04, 5, method=method, at_rest=at_rest, seed=1)
     assert result.pf == 0
     assert result.beta > 1000
 
@@ -86,7 +88,8 @@ def test_poisson_warns_of_a_duration_too_short_for_it():
 
 
 def test_checks_have_a_row_for_each_case_and_sampling_decides():
-    options = CHECK | {"limit": [0.01, 0.015], "duration": [10, 20], "storey": "1", "cov": 0.02}
+    options = CHECK | {"limit": [0.01, 0.015], "duration": [10, 20], "cov": 0.02}
+    options["details"] = {"storey": "1"}
     checks = dynamics.drift_checks("drift", PORTAL, PSD, barriers=(2, 1), **options)
     assert len(checks.where(structure="nominal", storey="1")) == 2 * 2 * 4
     assert {check.method for check in checks.where(headline=True)} == {"sampling"}
@@ -94,6 +97,26 @@ def test_checks_have_a_row_for_each_case_and_sampling_decides():
     assert checks.governing.pf == approx(9.37e-3, rel=0.07)
     [published] = checks.where(limit=0.015, duration=10, barriers=1)
     assert published.pf == approx(7.870e-8, rel=1e-3)
+
+
+def test_an_option_that_does_not_exist_is_not_taken_for_a_label():
+    with pytest.raises(TypeError, match="damping"):
+        dynamics.drift_checks("drift", PORTAL, PSD, damping=0.02, **CHECK)
+
+
+def test_a_fit_brings_its_shortfall_with_it():
+    """El Centro drives the portal to 58.1 mm, about twice the default fit's mean peak."""
+    fit = gm.fit(gm.el_centro())
+    with pytest.warns(ReliabilityWarning, match=r"unsafe side at a period of 0\.504 s"):
+        result = first_passage(PORTAL, fit, 0.04, 10, method="poisson", barriers=1)
+    assert result.pf == approx(0.02742, rel=1e-3)
+
+
+def test_slips_in_units_are_caught():
+    with pytest.raises(InputError, match="period is 504 s"):  # a modulus in MPa
+        first_passage(ModalResponse(12.46e-3, 0.05, 1.0), PSD, 0.04, 10)
+    with pytest.warns(ReliabilityWarning, match="slip in units"):  # a barrier in mm
+        first_passage(PORTAL, PSD, 40, 10, method="poisson")
 
 
 def test_shared_histories_serve_durations_far_apart():
@@ -114,8 +137,6 @@ def test_shared_histories_serve_durations_far_apart():
         ({"height": {"storey 1": 3.0}}, "no height for the response 'storey 2'"),
         ({"height": [3.0, 3.0, 3.0]}, "a dict"),
         ({"methods": ["samplng"]}, "did you mean 'sampling'"),
-        ({"method": "poisson"}, "did you mean 'methods'"),
-        ({"envelop": np.ones_like}, "did you mean 'envelope'"),
         ({"methods": ["equivalent_extreme"]}, "sample axis"),
         ({"barriers": 0}, "1 or 2"),
         ({"cov": 5}, "5 % is 0.05"),

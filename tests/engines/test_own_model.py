@@ -190,3 +190,19 @@ sfem.analyse(frame, modes=1)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "Python's last word\n")
+
+
+def test_a_failed_step_warns():
+    ops.wipe()
+    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.node(1, 0.0)
+    ops.node(2, 0.0)
+    ops.uniaxialMaterial("Elastic", 1, 1.0)
+    ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 1)  # a spring that nothing holds
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(2, 1.0)
+    ops.system("BandSPD")
+    ops.analysis("Static")
+    with pytest.warns(sfem.ReliabilityWarning, match="analyze failed"):
+        assert ops.analyze(1) != 0

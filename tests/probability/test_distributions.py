@@ -88,6 +88,11 @@ def test_array_parameters_give_one_law_a_member(family):
         assert together.sd[j] == approx(alone.sd)
 
 
+def test_a_cov_in_per_cent_is_flagged():
+    with pytest.warns(sfem.ReliabilityWarning, match="10 % is 0.1"):
+        Lognormal(mean=300, cov=10)
+
+
 def test_a_scipy_law_keeps_its_upper_tail():
     assert ScipyDistribution(stats.norm(1, 2)).from_standard(10.0) == approx(21)
     assert sfem.nominal({"c": stats.cauchy(3)}).c == approx(3)

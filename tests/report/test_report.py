@@ -45,6 +45,17 @@ def test_a_target_inside_the_sampling_error_is_flagged():
     assert "within the sampling error" in Report("t", [close]).as_dict()["warnings"][0]
 
 
+def test_an_incredible_beta_is_flagged_only_where_it_governs():
+    assert "slip in units" in Report("t", [check("a", 35)]).as_dict()["warnings"][0]
+    assert Report("t", [check("a", 35), check("b", 4)]).as_dict()["warnings"] == []
+
+
+def test_checks_print_as_a_short_table():
+    lines = repr(Checks(check(f"beam {i}", 4, warnings=("mind",)) for i in range(500))).splitlines()
+    assert len(lines) < 50
+    assert lines[-1] == "  warning: mind"
+
+
 def test_failed_samples_and_statistics_reach_the_report():
     variables = {"a": sfem.Uniform(low=0, high=1)}
     with pytest.warns(sfem.ReliabilityWarning):
@@ -78,6 +89,7 @@ def test_users_text_stays_text(tmp_path):
     ("make", "cause"),
     [
         (lambda: check("a", math.nan), "give a number for beta"),
+        (lambda: Check("a", "form", 1, 0.16, 1e-3), "looks like a probability.* 3.09"),
         (lambda: Checks([check("a", 1)]).where(mood="shear"), "no check has 'mood'"),
         (lambda: Report("t", [3.0]), "Check.of"),
         (lambda: Report("t", [], figures={"f": 1}), "lambda"),

@@ -150,7 +150,7 @@ class Building:
         grid = self._grid
         panels = [panel for floor in grid.storeys for panel in grid.panels(floor)]
         beams: dict[tuple[Joint, Joint], str] = {
-            (b.start, b.end): b.name for b in self._of_kind("beam")
+            (b._start, b._end): b.name for b in self._of_kind("beam")
         }
         carried = defaultdict(list)
         for panel, slab in zip(panels, assign("slabs", self.slabs, panels).values(), strict=True):
@@ -177,7 +177,7 @@ def _sizes(option: str, sizes: Any) -> list[Floats]:
 
 def _suits(section: RCSection, option: str) -> bool:
     if option == "columns":
-        return bool(section.bars) and section.flange_width is None
+        return section.perimeter is not None and section.flange_width is None
     return bool(section.top or section.bottom)
 
 

@@ -54,7 +54,7 @@ def assemble(design: Design, factors: Mapping[str, Array]) -> Frame:
         alike = (id(nominal), id(cracked), *(own[quantity].tobytes() for quantity in SECTION))
         if alike not in sections:
             sections[alike] = _elastic(scaled(nominal, own), cracked)
-        frame.member(name, grid.node(member.start), grid.node(member.end), sections[alike])
+        frame.member(name, grid.node(member._start), grid.node(member._end), sections[alike])
         for floor, lump in _add_gravity(frame, design, member, sections[alike].concrete, own):
             masses[floor].append((member, lump._replace(size=lump.size * own["mass"] / g)))
         if design.wind and member.kind == "column":
@@ -105,13 +105,13 @@ def _add_gravity(
     """Load a member, and yield the weights [N] that shake with each floor."""
     building, up = design.building, "y" if design.grid.plane else "z"
     unit_weight, length = building.density * g, member.length
-    (x0, y0, _), (x1, y1, _) = map(design.grid.position, (member.start, member.end))
+    (x0, y0, _), (x1, y1, _) = map(design.grid.position, (member._start, member._end))
     own = unit_weight * section.width * section.depth + design.walls.get(member.name, 0.0)
     own = own * factors["dead"]
     frame.line_load("dead", member.name, up, -own)
     if member.kind == "column":
         yield from (
-            (end.floor, Lump(own * length / 2, x0, y0, 0.0)) for end in (member.start, member.end)
+            (end.floor, Lump(own * length / 2, x0, y0, 0.0)) for end in (member._start, member._end)
         )
         return
     yield member.floor, Lump(own * length, (x0 + x1) / 2, (y0 + y1) / 2, length**2 / 12)
@@ -134,13 +134,13 @@ def _add_trapezium(frame: Frame, case: str, name: str, up: str, peak: Floats, ra
 
 def _add_wind(frame: Frame, design: Design, column: Part, factor: Floats) -> None:
     """The facade beside a windward column spans between floors, so half goes to each."""
-    grid, (i, j, storey) = design.grid, column.end
+    grid, (i, j, storey) = design.grid, column._end
     half = factor * design.wind[f"F{storey}"] * column.length / 2
     for direction, row, lines, k in (("x", i, grid.y, j), ("y", j, grid.x, i)):
         if row == 0 and direction in grid.directions:
             width = (lines[min(k + 1, len(lines) - 1)] - lines[max(k - 1, 0)]) / 2
             force = {f"f{direction}": half * (design.building.spacing if grid.plane else width)}
-            for joint in (column.start, column.end):
+            for joint in (column._start, column._end):
                 frame.load(f"wind_{direction}", grid.node(joint), **force)
 
 
@@ -155,7 +155,7 @@ def _add_floor(frame: Frame, design: Design, floor: int, masses: list[tuple[Part
     if not design.building.rigid_floors:
         for member, lump in masses:
             half = {f"u{direction}": lump.size / 2 for direction in grid.directions}
-            for joint in (member.start, member.end):
+            for joint in (member._start, member._end):
                 frame.mass(grid.node(joint._replace(floor=floor)), **half)
     elif grid.plane:
         frame.rigid_floor(nodes[0], nodes)

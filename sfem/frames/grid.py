@@ -24,21 +24,21 @@ class Joint(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A beam, column, slab panel or floor, with the `groups` that it answers to."""
+    """A beam, column, slab panel or floor, with the groups that it answers to."""
 
     name: str
     kind: Literal["beam", "column", "panel", "floor"]
     floor: int  # a column's is the floor that it carries, which is also its storey
     zone: str
     length: Floats  # of a member, between the centres of its joints
-    start: Joint = field(repr=False)
-    end: Joint = field(repr=False)
-    groups: frozenset[str] = field(repr=False)
+    _start: Joint = field(repr=False)
+    _end: Joint = field(repr=False)
+    _groups: frozenset[str] = field(repr=False)
 
     @property
     def direction(self) -> str:
         """The axis that a beam runs along."""
-        return "x" if self.start.i != self.end.i else "y"
+        return "x" if self._start.i != self._end.i else "y"
 
 
 def letter(index: int) -> str:

@@ -21,16 +21,16 @@ def assign(
     """{part's name: value} from one value for all, or from {group: value}, where later ones win."""
     if not isinstance(given, Mapping):
         return {part.name: given for part in parts}
-    groups = {part.name: {group.lower() for group in part.groups} for part in parts}
+    groups = {part.name: {group.lower() for group in part._groups} for part in parts}
     winners = {name: key for key in given for name in _select(option, key, groups)}
-    # The first group is the fallback, which a small building may not need.
-    if lost := [key for key in list(given)[1:] if key not in winners.values()]:
+    if "all" in list(given)[1:]:
+        raise InputError(f'{option}: "all" overrides the groups before it: put it first')
+    # "all" is a fallback, which a small building may not need.
+    if lost := [key for key in given if key != "all" and key not in winners.values()]:
         raise InputError(
             f"{option}: group {lost[0]!r} has no effect, since later groups override all of it: "
             "put the general groups first"
         )
-    if "all" in list(given)[1:]:
-        raise InputError(f'{option}: "all" overrides the groups before it: put it first')
     if default is Ellipsis and (left := [name for name in groups if name not in winners]):
         raise InputError(
             f'{option}: {left[0]} and {len(left) - 1} more are in no group: start with "all"'

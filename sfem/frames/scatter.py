@@ -13,6 +13,7 @@ from sfem.arrays import Array, Floats
 from sfem.errors import InputError, unknown
 from sfem.frames.grid import Grid, Part
 from sfem.frames.rc_section import RCSection
+from sfem.probability.base import Distribution
 from sfem.probability.distributions import Lognormal, Normal
 from sfem.probability.fields import Field, PlacedField
 from sfem.probability.joint import split_variables
@@ -56,12 +57,7 @@ class Scatter:
         # One value's law, whatever the layout: all that a check of a single member needs.
         self.marginals = {k: fields[k].distribution if k in fields else laws[k] for k in laws}
         for name, law in self.marginals.items():
-            mean = getattr(law, "mean", law) if name in fields else law
-            if np.ndim(mean) or not 0.05 <= mean <= 5:
-                raise InputError(
-                    f"scatter[{name!r}] has a mean of {mean}, but it is a factor on the nominal "
-                    "value: give it a mean near 1"
-                )
+            require_factor(name, law)
         self._count = len(members)
         self._fields = {k: _place(k, fields[k], grid, members) for k in laws if k in fields}
 
@@ -89,13 +85,23 @@ class Scatter:
         return factors
 
 
+def require_factor(name: str, law: Any, least: float = 0.05) -> None:
+    """Refuse a distribution, or a number, that was meant as the quantity and not as its factor."""
+    mean = law.mean if isinstance(law, Distribution) else law
+    if np.ndim(mean) or not least <= mean <= 5:
+        raise InputError(
+            f"scatter[{name!r}] has a mean of {mean}, but it is a factor on the nominal "
+            "value: give it a mean near 1"
+        )
+
+
 def _place(
     name: str, field: Field, grid: Grid, members: Sequence[Part]
 ) -> tuple[PlacedField, Floats]:
     """The field on its places, and the index of each member's place."""
 
     def point(part: Part) -> list[float]:
-        ends = zip(grid.position(part.start), grid.position(part.end), strict=True)
+        ends = zip(grid.position(part._start), grid.position(part._end), strict=True)
         return [float(np.mean(a + b)) / 2 for a, b in ends]
 
     if field.per == "member":

@@ -60,7 +60,7 @@ class Share(NamedTuple):
 
 def shares(grid: Grid, panel: Part, slab: Slab) -> Iterator[tuple[tuple[Joint, Joint], Share]]:
     """The ends of each beam that carries a panel, with its share."""
-    first, last = panel.start, panel.end
+    first, last = panel._start, panel._end
     (x0, y0, _), (x1, y1, _) = grid.position(first), grid.position(last)
     second, third = first._replace(i=last.i), first._replace(j=last.j)
     a, b = x1 - x0, y1 - y0
@@ -83,7 +83,7 @@ def strip(grid: Grid, panel: Part, slab: Slab, spacing: Floats) -> Share:
         raise InputError(
             f'slab {panel.name} spans in "x", so it would not load a plane frame: leave out span'
         )
-    x0, x1 = grid.x[panel.start.i], grid.x[panel.end.i]
+    x0, x1 = grid.x[panel._start.i], grid.x[panel._end.i]
     return Share(slab, spacing, 0.0, Lump((x1 - x0) * spacing, (x0 + x1) / 2, 0.0, 0.0))
 
 

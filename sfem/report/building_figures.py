@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 # The colour, line width and words of each band of beta less its target.
 _BANDS = {
-    "misses": (RED, 4.5, "misses its target"),
+    "misses": (RED, 4.5, "β misses its target"),
     "near": (ORANGE, 3.0, "less than 0.5 above"),
     "above": (SKY, 2.0, "0.5 to 2 above"),
     "far": (BLUE, 1.4, "more than 2 above"),
@@ -76,13 +76,15 @@ def plot_building(building: Building, checks: Iterable[Check]) -> Figure:
 def _plans(grid: Grid, members: list[Part], weakest: Mapping[Any, Check]) -> Figure:
     floors = sorted({member.floor for member in members}, reverse=True)
     across = 1 if len(grid.x) > 2 * _LABELLED_BAYS else min(2, len(floors))
+    if len(floors) % 3 == 0 and len(grid.x) <= 3:
+        across = 3
     rows, shape = -(-len(floors) // across), np.clip(grid.y[-1] / grid.x[-1], 0.15, 1.3)
-    height = 0.7 + rows * (0.65 + min(7.2 / across * shape, 5))
+    height = 0.8 + rows * (0.75 + min(7.2 / across * shape, 5))
     figure, panels = canvas(rows, across, height=height, squeeze=False)
-    crowded = max(len(grid.x) * across / 2, len(grid.y) * across / 2) > _LABELLED_BAYS + 2
+    crowded = max(len(grid.x), len(grid.y)) * across / 2 > _LABELLED_BAYS + 2
     for axes, floor in zip(panels.flat, floors, strict=False):
         _label_grid(axes, grid.x, grid.y, 0, list(map(str, range(1, len(grid.y) + 1))))
-        title = f"Floor {floor}, on the columns of storey {floor}" if floor else "Ground tie beams"
+        title = f"Floor {floor}, storey {floor} columns" if floor else "Ground tie beams"
         axes.set_title(title, loc="left", fontsize=9)
         _paint(axes, grid, [m for m in members if m.floor == floor], weakest, (0, 1), crowded)
     for axes in panels.flat[len(floors) :]:
@@ -101,7 +103,8 @@ def _paint(
     for member in members:
         check, ends = weakest.get(member.name), _ends(grid, member, view)
         colour, width, _ = _BANDS[band := _band(check)]
-        text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 6.5, "zorder": 4}
+        text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7, "zorder": 4}
+        text["fontweight"] = "bold" if band == "misses" else "normal"
         if np.ptp(ends, axis=0).any():
             axes.plot(*ends.T, color=colour, linewidth=width, solid_capstyle="butt")
             text |= {"bbox": {"facecolor": "white", "linewidth": 0, "pad": 0.8}}
@@ -138,7 +141,7 @@ def plot_forces(building: Building, case: Case, *, line: str | None = None) -> F
     if case._sampled:
         raise InputError("plot_forces draws one frame: analyse building.frame() without samples")
     line = _chosen_line(building, case, line)
-    members = [m for m in building.members.values() if grid.plane or f"line {line}" in m.groups]
+    members = [m for m in building.members.values() if grid.plane or f"line {line}" in m._groups]
     names, upright = [m.name for m in members], [m.kind == "column" for m in members]
     axis = int(line.isalpha())
     width = (grid.x, grid.y)[axis][-1]
@@ -173,7 +176,7 @@ def _chosen_line(building: Building, case: Case, line: str | None) -> str:
     beams = building._of_kind("beam")
     moments = case.force([beam.name for beam in beams], "M", at=np.linspace(0, 1, 5)[:, None])
     beam = beams[np.abs(moments).max(axis=0).argmax()]
-    return str(beam.start.j + 1) if beam.direction == "x" else letter(beam.start.i)
+    return str(beam._start.j + 1) if beam.direction == "x" else letter(beam._start.i)
 
 
 def _diagrams(
@@ -227,7 +230,7 @@ def plot_drift(assessment: Assessment) -> Figure:
 
 
 def _ends(grid: Grid, member: Part, view: tuple[int, int]) -> np.ndarray:
-    return np.array([grid.position(member.start), grid.position(member.end)])[:, view]
+    return np.array([grid.position(member._start), grid.position(member._end)])[:, view]
 
 
 def _elevation_height(width: float, grid: Grid) -> float:

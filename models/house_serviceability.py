@@ -47,6 +47,8 @@ NOTES = [
     "Moments come from the nominal frame with gross sections. A span's deflection is measured from "
     "the chord between its ends, with the stiffness of its most heavily loaded sagging section; "
     "hogging zones count through the moment diagram, and are checked for crack width.",
+    "All the load is taken as sustained. The study adds live load and wind in full, which is "
+    "harsher than a code's quasi-permanent combination (about live_factor=0.3, wind_factor=0).",
     "Each limit state is a system of an uncracked and a cracked branch. Sampling tests the weakest "
     "checks, and gives the verdict where it shows FORM's beta to be over 1 % off.",
 ]

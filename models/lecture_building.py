@@ -19,9 +19,9 @@ K1 = section(width=0.40, depth=0.40, perimeter=D19(8), stirrups=ties(10 * mm, 15
 K2 = section(width=0.30, depth=0.30, perimeter=D16(8), stirrups=ties(10 * mm, 150 * mm))
 K3 = section(width=0.20, depth=0.40, perimeter=D16(6), stirrups=ties(8 * mm, 150 * mm))
 B1 = section(width=0.35, depth=0.65, top=D16(4), bottom=D16(4), stirrups=ties(10 * mm, 200 * mm))
-B2 = section(width=0.25, depth=0.35, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 150 * mm))
-RB = section(width=0.24, depth=0.40, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 175 * mm))
-SL = section(width=0.20, depth=0.40, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 175 * mm))
+B2 = section(width=0.25, depth=0.35, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 140 * mm))
+RB = section(width=0.24, depth=0.40, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 170 * mm))
+SL = section(width=0.20, depth=0.40, top=D13(3), bottom=D13(3), stirrups=ties(8 * mm, 170 * mm))
 
 BUILDING = sfem.Building(
     bays_x=[3.3, 3.9, 3.9, 3.3],

@@ -1,7 +1,7 @@
 """The range of each argument of the formulas: wide enough for tails, yet catching MPa or mm."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ def require(**arguments: Any) -> None:
     """Refuse any argument, other than None, that is not a number or an array within its range."""
     for name, value in arguments.items():
         low, high, unit = _RANGES[name]
-        if value is None or (isinstance(value, float) and low <= value <= high):
+        if value is None or _plainly_within(value, low, high):
             continue
         if isinstance(value, list | tuple) or np.asarray(value).dtype.kind not in "iuf":
             raise InputError(f"{name} must be a number or a NumPy array, not {value!r}")
@@ -52,7 +52,23 @@ def require(**arguments: Any) -> None:
             )
 
 
+def _plainly_within(value: Any, low: float, high: float) -> bool:
+    """The usual cases, quickly: a search for a design point asks thousands of times."""
+    if isinstance(value, np.ndarray) and value.dtype == float and value.size:
+        return bool(low <= value.min() and value.max() <= high)
+    return isinstance(value, float) and low <= value <= high
+
+
 def choose(option: str, value: Any, choices: Iterable[str]) -> None:
     """Refuse a value of `option` that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise unknown(option, value, choices)
+
+
+def by_name(option: str, given: Mapping[str, Any] | None, names: Iterable[str]) -> dict[str, Any]:
+    """An option that is None, or a mapping with some of `names` as its keys."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"give {option} by name, as in {option}={{'live': ...}}")
+    for name in given or {}:
+        choose(f"name in {option}", name, names)
+    return dict(given or {})

@@ -96,12 +96,19 @@ class _Rays:
         wanted = np.arctan2(self.P[k], self.moment[k] * np.cos(skew))
         return np.array([slope - wanted, np.angle(bending)])
 
-    def share(self, skew: Array, k: Floats, within: float = 1e-13) -> Array:
+    def share(self, skew: Array, k: Floats) -> Array:
         def miss(share: Array, skew: Array, k: Floats) -> Array:
             inside = np.abs(share - 0.5) < 0.5 - 2 * _TIP
             return np.where(inside, self.misses(share, skew, k)[0], np.sign(share - 0.5))
 
-        return root(miss, _TIP, 1 - _TIP, skew, k, within=within)
+        return root(miss, _TIP, 1 - _TIP, skew, k, within=1e-13)
+
+    def rough_share(self, k: Floats) -> Array:
+        """By bisection, and from below: a squashed section gives Newton's method no slope."""
+        share, skew = np.full(k.size, 1e-3), np.zeros(k.size)
+        for step in 0.5 ** np.arange(1, 8):
+            share += step * (self.misses(share + step, skew, k)[0] < 0)
+        return share
 
     def by_brackets(self, k: Floats) -> tuple[Array, Array]:
         """One bracketed search inside another: sure, but four times the work of Newton's."""
@@ -117,7 +124,7 @@ class _Rays:
     def by_newton(self, k: Floats) -> tuple[Array, Array, Floats]:
         """`share`, `skew`, and the places in `k` where the iteration did not settle."""
         skew, left = np.zeros(k.size), np.arange(k.size)
-        share = self.share(skew, k, within=0.01)
+        share = self.rough_share(k)
         for _ in range(10):
             miss = self.misses(share[left], skew[left], k[left])
             far = np.abs(miss).max(axis=0) > 1e-12

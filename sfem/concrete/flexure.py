@@ -45,8 +45,7 @@ def flexural_resistance(
     if (bf is None) != (hf is None) or (bf is not None and np.any(bf < b)):
         raise InputError("a flange needs both bf and hf, with bf at least the web's width b")
     if formula == "strain":
-        flange = (0.0, 0.0) if bf is None else (bf / b - 1, hf / d)
-        ratios = (np.maximum(As / (b * d), 1e-12), As2 / (b * d), d2 / d, *flange, *material)
+        ratios = (*_ratios(b, d, As, As2, d2, bf, hf), *material)
         x = root(lambda *state: _resultants(*state)[0], 1e-18, 1.0, *ratios)
         moment = _resultants(x, *ratios)[1] * material.stress * b * d**2
     elif formula == "yielded":
@@ -60,6 +59,12 @@ def flexural_resistance(
     return np.where(As > 0, np.maximum(moment, 0.0), 0.0)[()]
 
 
+def over_reinforced(material: Materials, **geometry: Floats) -> Floats:
+    """Whether the concrete crushes before the tension bars yield."""
+    balanced = material.crushing / (material.crushing + material.fy / material.Es)
+    return _resultants(balanced, *_ratios(**geometry), *material)[0] < 0
+
+
 def compression_depth(As2: Floats, d2: Floats | None, d: Floats) -> Floats:
     """`d2`, which may be left out only where there are no compression bars."""
     if d2 is None and np.any(As2 > 0):
@@ -67,6 +72,13 @@ def compression_depth(As2: Floats, d2: Floats | None, d: Floats) -> Floats:
     if d2 is not None and np.any(d2 >= d):
         raise InputError("d2 must be less than d: both are depths below the compressed face")
     return 0.0 if d2 is None else d2
+
+
+def _ratios(
+    b: Floats, d: Floats, As: Floats, As2: Floats, d2: Floats, bf: Floats = None, hf: Floats = None
+) -> tuple[Floats, ...]:
+    flange = (0.0, 0.0) if bf is None else (bf / b - 1, hf / d)
+    return np.maximum(As / (b * d), 1e-12), As2 / (b * d), d2 / d, *flange
 
 
 def _resultants(

@@ -11,7 +11,7 @@ import numpy as np
 
 from sfem import catalogue
 from sfem.arrays import Array
-from sfem.concrete.arguments import choose
+from sfem.concrete.arguments import by_name, choose
 from sfem.errors import InputError, ReliabilityWarning
 from sfem.methods.form import form
 from sfem.methods.form_each import form_each
@@ -33,10 +33,7 @@ def factors(
     """The random factor on each nominal value: the published one, with the changes given."""
     choose("sd", sd, ("mean", "nominal"))
     for option, given, most in (("bias", bias, 10), ("cov", cov, 2)):
-        if not isinstance(given, Mapping | None):
-            raise InputError(f"give {option} by name, as in {option}={{'live': ...}}")
-        for name, value in (given or {}).items():
-            choose(option, name, _PUBLISHED)
+        for name, value in by_name(option, given, _PUBLISHED).items():
             if not isinstance(value, int | float) or not 0 < value <= most:
                 raise InputError(f"{option} of {name} is {value!r}: give a ratio, 0 to {most}")
     laws = {}

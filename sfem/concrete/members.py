@@ -6,17 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtr
 
+from sfem.arrays import Array
 from sfem.checks import Check, Checks
 from sfem.concrete.arguments import choose, require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
 from sfem.concrete.cases import force_table, listed, match_cases, side_by_side
 from sfem.concrete.margins import factors, form_beta, fosm_beta
-from sfem.concrete.resistance import SENSES, beam_resistances
+from sfem.concrete.resistance import SENSES, beam_resistances, flexure_doubts, shear_doubts
 from sfem.diagnostics import warn
 from sfem.frames.rc_section import RCSection
-from sfem.units import MPa
+from sfem.probability.index import pf_from_beta
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,12 +65,14 @@ def check_beams(
     for mode in _MODES:
         places = _places(wide, mode, dead, live, resistances)
         terms = places[["resistance", "dead", "live"]].to_numpy().T
+        slip = _unit_doubts(mode, *terms)
         for name in methods:
             places["beta"] = _METHODS[name]([laws[mode], laws["dead"], laws["live"]], terms)
             weakest = places.sort_values("beta", kind="stable").drop_duplicates("member")
             for row in weakest.to_dict("records"):
                 member = row["member"]
-                doubts = [*_doubts(row, assigned[member], code), *axial.get(member, []), *general]
+                doubts = [*_doubts(row, assigned[member], code), *axial.get(member, [])]
+                doubts += [*slip, *general]
                 headline = name == "form" or len(methods) == 1
                 found[member, mode, name] = _check(row, name, target, headline, labels, doubts)
     checks = Checks(found[m, mode, name] for m in labels for mode in _MODES for name in methods)
@@ -139,22 +141,23 @@ def _check(
     details |= {key: row[key] for key in ("mode", "sense", "station", "resistance", "dead", "live")}
     if row["station"] == "":
         del details["station"]
-    name, pf = f"{member} {row['mode']}", float(ndtr(-beta))
+    name, pf = f"{member} {row['mode']}", float(pf_from_beta(beta))
     return Check(name, method, beta, pf, target, headline, None, tuple(doubts), details)
 
 
 def _doubts(row: dict[str, Any], section: RCSection, code: str) -> list[str]:
-    if row["mode"] == "flexure":
-        bare = row["resistance"] == 0 and max(row["dead"], row["live"]) > 0
-        return [f"no bars resist the {row['sense']} moment"] if bare else []
-    if (ties := section.stirrups) is None:
-        return ["there are no stirrups, so shear failure is brittle"]
-    least = MPa / 3 if code == "aci" else 0.08 * np.sqrt(section.fc * MPa)
-    if ties.area * section.stirrup_fy < least * section.width * ties.spacing:
-        return ["the stirrups are below the code's minimum, so shear failure is brittle"]
-    if ties.spacing > 0.75 * section.depth:
-        return ["the stirrups are so far apart that a crack may miss them, yet they are counted"]
-    return []
+    if row["mode"] == "shear":
+        return shear_doubts(section, row["sense"], code)
+    return flexure_doubts(section, row["sense"], code) if max(row["dead"], row["live"]) > 0 else []
+
+
+def _unit_doubts(mode: str, resistance: Array, dead: Array, live: Array) -> list[str]:
+    """Forces in kN would pass with an infinite beta."""
+    load = np.abs(dead) + live
+    if not load.any() or (load > 0.005 * resistance).any():
+        return []
+    unit = "N m" if mode == "flexure" else "N"
+    return [f"every {_MODES[mode]} is under 0.5 % of its resistance: check that it is in {unit}"]
 
 
 def _axial_doubts(

@@ -5,10 +5,12 @@ from typing import Any
 
 from sfem.arrays import Floats
 from sfem.concrete.arguments import choose
-from sfem.concrete.flexure import flexural_resistance
+from sfem.concrete.flexure import flexural_resistance, over_reinforced
 from sfem.concrete.shear import shear_resistance
+from sfem.concrete.stress_block import materials
 from sfem.errors import InputError
 from sfem.frames.rc_section import Bars, RCSection
+from sfem.units import MPa
 
 SENSES = ("sagging", "hogging")
 
@@ -37,10 +39,13 @@ def bending_geometry(section: RCSection, sense: str) -> dict[str, Floats]:
 
 def section_flexure(section: RCSection, sense: str, **options: Any) -> Floats:
     """The resisting moment [N m], positive in both senses. The flange helps in sagging alone."""
-    geometry = bending_geometry(section, sense)
-    if sense == "sagging":
-        geometry |= {"bf": section.flange_width, "hf": section.flange_depth}
+    geometry = _with_flange(section, sense)
     return flexural_resistance(**geometry, fc=section.fc, fy=section.fy, Es=section.Es, **options)
+
+
+def _with_flange(section: RCSection, sense: str) -> dict[str, Floats]:
+    flange = {"bf": section.flange_width, "hf": section.flange_depth} if sense == "sagging" else {}
+    return bending_geometry(section, sense) | flange
 
 
 def section_shear(section: RCSection, sense: str, **options: Any) -> Floats:
@@ -50,6 +55,34 @@ def section_shear(section: RCSection, sense: str, **options: Any) -> Floats:
         ties = section.stirrups
         web |= {"Av": ties.area, "s": ties.spacing, "fyt": section.stirrup_fy}
     return shear_resistance(**web, fc=section.fc, **options)
+
+
+def flexure_doubts(section: RCSection, sense: str, code: str) -> list[str]:
+    """Why the statistics of a ductile beam may not hold for this one."""
+    if tension_bars(section, sense) is None:
+        return [f"no bars resist the {sense} moment"]
+    material = materials(code, section.fc, section.fy, section.Es)
+    if over_reinforced(material, **_with_flange(section, sense)):
+        return [
+            f"the section is over-reinforced in {sense}: its bars do not yield, so failure is "
+            "brittle and beta too high"
+        ]
+    return []
+
+
+def shear_doubts(section: RCSection, sense: str, code: str) -> list[str]:
+    """Stirrups outside ACI 318-14 9.6.3 and 9.7.6.2, or EN 1992-1-1:2004 9.2.2."""
+    if (ties := section.stirrups) is None:
+        return ["there are no stirrups, so shear failure is brittle"]
+    least, widest = (MPa / 3, 0.5) if code == "aci" else (0.08 * (section.fc * MPa) ** 0.5, 0.75)
+    if ties.area * section.stirrup_fy < least * section.width * ties.spacing:
+        return ["the stirrups are below the code's minimum, so shear failure is brittle"]
+    if ties.spacing > widest * bending_geometry(section, sense)["d"] + 1e-9:
+        return [
+            f"the stirrups are over {widest:g} d apart, so that a crack may miss them, yet they "
+            "are counted in full"
+        ]
+    return []
 
 
 def beam_resistances(

@@ -31,9 +31,9 @@ def materials(
     fc: Floats,
     fy: Floats,
     Es: Floats,
-    gamma_c: Floats,
-    gamma_s: Floats,
-    alpha_cc: Floats,
+    gamma_c: Floats = 1.0,
+    gamma_s: Floats = 1.0,
+    alpha_cc: Floats = 0.85,
 ) -> Materials:
     """By ACI 318-14 22.2.2, or EN 1992-1-1:2004 3.1.7 and Table 3.1."""
     choose("code", code, CODES)

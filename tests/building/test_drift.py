@@ -77,6 +77,18 @@ def test_the_defaults_are_el_centro_one_per_cent_and_a_target_of_1_75(defaults):
     assert any("conditional on this shaking" in note for note in defaults.notes)
 
 
+def test_a_fit_that_falls_short_of_its_record_says_so_on_the_checks():
+    """The load sets the period of two cantilevers to 0.5 s, where El Centro has a peak."""
+    pressure = 2 * SWAY / (4 * np.pi) ** 2 * g / 24
+    slabs = sfem.Slab(thickness=0, dead=pressure, live=0)
+    fit = gm.fit(gm.el_centro())
+    found = concrete.check_building(
+        plane(bays_x=[6], **CANTILEVERS | {"slabs": slabs}), psd=fit, seed=1
+    )
+    [expected] = set(fit.warnings_at(0.5, 0.05)) - set(fit.warnings)
+    assert all(expected in check.warnings for check in found.checks.where(storey="1"))
+
+
 def test_the_building_lies_within_the_bounds_of_a_series_system(defaults):
     first, second, either = defaults.checks.where(method="sampling")
     assert max(first.pf, second.pf) <= either.pf

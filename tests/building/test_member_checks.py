@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 from scipy.special import ndtr
 
+import ground_motion as gm
 import sfem
 from sfem import concrete
 from sfem.frames.scatter import SECTION
@@ -17,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
 
 MEMBERS = {"limit": None, "seed": 1, "workers": 0}
 SINGLY = replace(BEAM, top=sfem.Bars(3, 0.019), bottom=None)
+LOGNORMAL = sfem.Lognormal(mean=1, cov=0.3)
 STIFF = {"columns": 1.0, "beams": 1e-8}  # fixes the beams' ends
 LIMP = {"columns": 1e-8, "beams": 1.0}  # pins them
 D, AS = 0.5 - 0.0595, 3 * np.pi * 0.019**2 / 4
@@ -195,6 +197,55 @@ def test_what_is_left_out_is_said():
     assert "as Gumbel and not Lognormal" in said
     assert "FORM meets the target and FOSM does not" in said
     assert "Not checked" in repr(found)
+
+
+@pytest.mark.parametrize(("span", "force", "moment"), [("y", "M", 60e3), ("x", "M_minor", 40e3)])
+def test_a_columns_depth_resists_the_beams_that_run_in_x(span, force, moment):
+    """A one-way slab on fixed beams gives w L^2 / 12 in one plane, where a column is a beam."""
+    oblong = replace(COLUMN, width=0.25, depth=0.6, perimeter=sfem.Bars(4, 0.016))
+    slab, scatter = sfem.Slab(thickness=0, live=10e3, span=span), FIXED | {"live": LOGNORMAL}
+    plan = {"bays_x": [6], "bays_y": [4], "storeys": [3], "density": 0, "cracked": STIFF}
+    model = building(**plan, columns=oblong, slabs=slab, scatter=scatter)
+    rows = concrete.check_building(model, **MEMBERS).checks.where(mode="axial_flexure")
+    b, h = (0.25, 0.6) if span == "y" else (0.6, 0.25)
+    x = np.linspace(0.02, 0.065, 4001)[:, None]  # the neutral axis; no bar lies in the block
+    depths, block = np.array([0.058, h - 0.058]), 0.85 * 25e6 * b * 0.85 * x[:, 0]
+    steel = 2 * np.pi * 0.008**2 * np.clip(600e6 * (1 - depths / x), -400e6, 400e6)
+    N, M = block + steel.sum(axis=1), block * (h - 0.85 * x[:, 0]) / 2 + steel @ (h / 2 - depths)
+    used = moment / np.interp(60e3 / moment, N / M, M, left=np.nan, right=np.nan)
+    assert len(rows) == 8
+    for row in rows:
+        assert (row.details["N"], abs(row.details[force])) == approx((-60e3, moment), rel=1e-6)
+        assert row.details["utilisation"] == approx(used, rel=2e-3)
+
+
+def test_each_column_of_a_nearly_symmetric_frame_keeps_its_own_beta():
+    model = plane(bays_x=[6, 3, 6.05], storeys=[3], density=0, scatter=FIXED | {"live": LOGNORMAL})
+    model = replace(model, slabs=sfem.Slab(thickness=0, live=10e3))
+    found = concrete.check_building(model, **MEMBERS)
+    sizes = {"b": 0.4, "h": 0.4, "bars": COLUMN.bars, "fc": 25e6, "fy": 400e6}
+    for name in ("S1 A", "S1 B", "S1 C", "S1 D"):
+        N, M = (found.analysis.cases["live"].force(name, f, at=np.array([0, 1.0])) for f in "NM")
+        used = concrete.column_utilisation(N=N, M=M, **sizes).max()
+        [form] = found.checks.where(member=name, method="form")
+        assert form.beta == approx(lognormal_beta(1 / used, LOGNORMAL), rel=1e-4)
+
+
+@pytest.mark.parametrize("share", [0.095, 0.105])
+def test_a_column_past_a_tenth_of_eulers_load_is_called_slender(share):
+    euler = np.pi**2 * 0.7 * COLUMN.modulus * 0.4**4 / 12 / 3**2
+    slab = sfem.Slab(thickness=0, live=share * euler / (3 * 4))
+    model = portal(density=0, slabs=slab, scatter=FIXED | {"live": LOGNORMAL})
+    found = concrete.check_building(model, **MEMBERS)
+    assert any("Euler" in text for text in found.warnings) == (share > 0.1)
+
+
+def test_scatter_that_reaches_no_verdict_is_said():
+    scatter = FIXED | {"live": sfem.Field(LOGNORMAL), "mass": 1.5}
+    shaking = {"psd": gm.KanaiTajimi(omega_g=15, zeta_g=0.6, G0=0.01), "duration": 2}
+    said = " ".join(concrete.check_building(portal(scatter=scatter), **shaking, seed=1).warnings)
+    assert "one factor on all the live load" in said
+    assert "mass: give n=" in said
 
 
 def test_ranges_by_floor_and_zone():

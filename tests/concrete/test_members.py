@@ -168,13 +168,41 @@ def test_unused_cases_are_reported_on_every_check():
         (SECTION, 30e3, "axial force"),
         (replace(SECTION, stirrups=None), 0, "no stirrups"),
         (replace(SECTION, stirrups=Stirrups(0.006, 0.3)), 0, "below the code's minimum"),
-        (replace(SECTION, stirrups=Stirrups(0.012, 0.4)), 0, "far apart"),
+        (replace(SECTION, stirrups=Stirrups(0.01, 0.225)), 0, "over 0.5 d apart"),
     ],
 )
 def test_what_beta_leaves_out_is_said(section, axial, message):
     with pytest.warns(ReliabilityWarning, match=message):
         check = one(table(dead=[50], live=[5]).assign(axial=axial), section, "shear")
     assert message in check.warnings[0]
+
+
+def test_forces_in_kilonewtons_do_not_pass_in_silence():
+    forces = {"member": "B1", "case": ["dead", "live"], "moment": [-80, -35], "shear": [60e3, 24e3]}
+    with pytest.warns(ReliabilityWarning, match="check that it is in N m"):
+        flexure, shear = check_beams(forces, {"B1": SECTION}, methods="fosm")
+    assert (len(flexure.warnings), shear.warnings) == (1, ())
+
+
+def test_eurocode_2_allows_wider_stirrups():
+    forces, options = table(dead=[50], live=[5]), {"methods": "fosm", "code": "ec2"}
+    close, wide = ({"*": replace(SECTION, stirrups=Stirrups(0.01, s))} for s in (0.33, 0.34))
+    assert not any(check.warnings for check in check_beams(forces, close, **options))
+    with pytest.warns(ReliabilityWarning, match=r"over 0\.75 d apart"):
+        check_beams(forces, wide, **options)
+
+
+def test_bars_past_the_balanced_ratio_are_called_brittle_unless_a_flange_helps():
+    balanced = 0.85 * 0.85 * 25 / 420 * 600 / (600 + 420) * 0.3 * 0.44  # the textbook's rho_b b d
+    under, over = (Bars(k * balanced / (np.pi * 0.01**2), 0.02) for k in (0.99, 1.01))
+    tee = replace(NO_TOP, flange_width=1.0, flange_depth=0.1)
+    sagging, hogging = table(dead=[50], live=[5]), table(dead=[-50], live=[-5])
+    assert not one(sagging, replace(NO_TOP, bottom=under)).warnings
+    assert not one(sagging, replace(tee, bottom=over)).warnings
+    with pytest.warns(ReliabilityWarning, match="over-reinforced in sagging"):
+        one(sagging, replace(NO_TOP, bottom=over))
+    with pytest.warns(ReliabilityWarning, match="over-reinforced in hogging"):
+        one(hogging, replace(tee, top=over, bottom=None))
 
 
 def test_a_section_goes_by_name_then_storey_then_label_then_pattern():

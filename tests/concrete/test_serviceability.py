@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from scipy.special import ndtr
 
-from sfem import Bars, RCSection
+from sfem import Bars, Normal, RCSection
 from sfem.concrete import check_serviceability, deflection
 from sfem.concrete.serviceability.branches import FACTORS
 from sfem.errors import InputError, ReliabilityWarning
@@ -91,8 +91,22 @@ def test_wind_blows_the_worse_way_and_a_relieving_live_load_is_dropped():
     assert [found.details[load] for load in ("dead", "live", "wind")] == approx([5e3, 0, 1e3])
 
 
+def test_like_spans_share_an_answer_and_unlike_ones_do_not():
+    moments = {"V1": 5 * SIMPLE, "V2": 5 * SIMPLE, "V3": 5.5 * SIMPLE, "V4": 5 * SIMPLE}
+    forces = pd.concat(span(dead=M).assign(member=name) for name, M in moments.items())
+    sections = {"*": WORKED, "V4": replace(WORKED, width=0.15)}
+    options = {"scatter": dict.fromkeys(set(FACTORS) - {"dead"}, 1.0), "crack_limit": 1e-5}
+    checks = check_serviceability(forces, sections, live=[], target=-9, seed=1, **options)
+    # Any crack is too wide, so the failure is that the moment reaches Mcr.
+    ratios = 6.08258 / 1.06 * np.array([1 / 5, 1 / 5, 1 / 5.5, 15 / 14 / 5])
+    assert [c.beta for c in checks.where(mode="crack_width")] == approx((ratios - 1) / 0.12, 1e-3)
+
+
 def test_next_to_no_load_and_gross_overload_get_an_answer():
-    light, heavy = (check(span(dead=M * SIMPLE), n=20_000, live=[], code="ec2") for M in (1e-3, 60))
+    options = {"n": 20_000, "live": [], "code": "ec2"}
+    with pytest.warns(ReliabilityWarning, match="check that it is in N m"):
+        light = check(span(dead=1e-3 * SIMPLE), **options)
+    heavy = check(span(dead=60 * SIMPLE), **options)
     assert [c.passes for c in light] == [True, True]
     assert max(c.beta for c in heavy) < -2
 
@@ -111,6 +125,8 @@ def test_a_cantilevers_deflection_is_not_passed_in_silence():
         (span(dead=SIMPLE), {"crack_limit": 0.3}, "crack_limit is 0.3.*SI units"),
         (span(dead=SIMPLE), {"span_ratio": 1 / 250}, "span_ratio"),
         (span(dead=SIMPLE), {"scatter": {"fck": 1}}, "did you mean 'fc'"),
+        (span(dead=SIMPLE), {"scatter": {"bar_depth": 0.04}}, "factor on the nominal"),
+        (span(dead=SIMPLE), {"scatter": {"depth": Normal(mean=0.3, sd=0.01)}}, "factor on the"),
         (span(dead=SIMPLE), {"combination": {"live": -1}}, "combination is -1"),
         (span(dead=SIMPLE), {"wind": "gust"}, "no wind case 'gust'"),
         (span(dead=SIMPLE), {"humidity": 0.7}, "humidity is 0.7"),

@@ -9,7 +9,7 @@ MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "house_service
 
 
 def test_the_report_and_its_five_weakest_checks():
-    report = MODEL["study"](target=0.5)  # so that only the five weakest are sampled
+    report = MODEL["study"](target=-1.8)  # so that only the weakest few are sampled
     by_form = report.checks.where(method="form")
     beams = {name for name, member in MODEL["HOUSE"].members.items() if member.kind == "beam"}
     assert len(beams) >= 10

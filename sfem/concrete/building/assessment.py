@@ -15,7 +15,13 @@ from sfem.concrete.building.beams import beam_checks, beam_doubts
 from sfem.concrete.building.columns import column_checks
 from sfem.concrete.building.coupled import utilisations, with_coupled
 from sfem.concrete.building.drift import Ground, default_modes, drift_profile, drifts, storey_checks
-from sfem.concrete.building.notes import drift_notes, fosm_doubts, member_notes, omissions
+from sfem.concrete.building.notes import (
+    drift_notes,
+    fosm_doubts,
+    member_notes,
+    omissions,
+    unused_input,
+)
 from sfem.diagnostics import warn
 from sfem.dynamics.columns import from_columns, to_columns
 from sfem.engines.analysis import Analysis, analyse
@@ -120,9 +126,7 @@ def check_building(
         )
         profile = drift_profile(building, nominal, ground)
         notes += drift_notes(building, ground, damping, run)
-        doubts += ground.doubts(analysis.modes, building._grid.directions, damping)
-    if building.wind is not None:
-        doubts.append("the building has wind loads, but no check includes them")
+    doubts += unused_input(building, sampled=bool(run), drift=bool(ground))
     notes = [omissions(building, drift=bool(ground)), *notes]
     doubts = [*warn(doubts), *analysis.warnings, *(run.warnings if run else ())]
     doubts += [message for check in checks for message in check.warnings]
@@ -144,7 +148,7 @@ def _validate(
     require_range("drift_target", drift_target, -10, 20, "")
     require_range("damping, a ratio,", damping, 0, 0.99, "")
     if limit is not None:
-        require_range("limit, a ratio of the storey's height,", limit, 0, 0.2, "")
+        require_range("limit, a ratio of the storey's height,", limit, 0, 0.1, "")
     if any(np.ndim(value) for value in (target, drift_target, limit, damping)):
         raise InputError("target, drift_target, limit and damping are one number each")
 

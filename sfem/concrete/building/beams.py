@@ -42,7 +42,8 @@ def beam_checks(
 
 def beam_doubts(building: Building) -> list[str]:
     """Where the building's scatter is harsher than what the check on nominal forces assumes."""
-    laws, usual = building._scatter.marginals, {k: _law(law) for k, law in DEFAULTS.items()}
+    laws = building._scatter.marginals
+    usual = {name: getattr(law, "distribution", law) for name, law in DEFAULTS.items()}
     harsher = []
     for name in (*SECTION, "flexure_model", "shear_model"):
         (mean, cov), (usual_mean, usual_cov) = _moments(laws[name]), _moments(usual[name])
@@ -63,10 +64,6 @@ def beam_doubts(building: Building) -> list[str]:
                 f"{type(usual[name]).__name__} and not {type(laws[name]).__name__}"
             )
     return doubts
-
-
-def _law(given: Any) -> Any:
-    return getattr(given, "distribution", given)
 
 
 def _moments(law: Any) -> tuple[float, float]:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from sfem.arrays import Array, Floats
+from sfem.arrays import Array
 from sfem.checks import Check, Checks
 from sfem.concrete.building.forces import LOADS, MODE, by_section, end_forces, utilisation
+from sfem.concrete.margins import unissued_warnings
 from sfem.diagnostics import warn
 from sfem.engines.analysis import Analysis
-from sfem.errors import InputError, ReliabilityWarning
+from sfem.errors import InputError
 from sfem.frames.building import Building
 from sfem.frames.rc_section import RCSection
 from sfem.frames.scatter import SECTION, scaled
@@ -34,6 +34,7 @@ _UNDERCUT = 0.7  # of FOSM's beta: FORM's is seldom under 0.8 of it
 _OUT_OF_REACH = 25.0  # FOSM's beta of a column with next to no load
 _NEAR = 2.0  # a doubtful beta within this of the target is worth sampling
 _FOSM_DECIDES = "FORM found no design point, so FOSM, which is far above the target, decides"
+_SLENDER = "the column carries over a tenth of its Euler load, yet beta leaves out slenderness"
 
 
 def column_checks(
@@ -55,6 +56,7 @@ def column_checks(
             checks.append(ends.row(end, "form", form[end], not sampled))
         if sampled:
             checks.append(ends.sampled(end, seed))
+    checks = [_with_slenderness(building, check) for check in checks]
     warn(message for check in checks for message in check.warnings)
     return Checks(checks)
 
@@ -71,35 +73,40 @@ class _Ends:
         self.sections = [building.sections[name] for name in self.names for _ in range(2)]
         cases = [end_forces(analysis.cases[c], self.names, building._grid.plane) for c in LOADS]
         self.forces = np.concatenate(cases).swapaxes(1, 2).reshape(6, -1)  # dead, then live
-        self.every = np.arange(len(self.sections))
-        variables, margin = self._problem(self.every)
-        self.utilisation = np.exp(-margin(variables | dict.fromkeys(_RANDOM, 1.0)))
+        alike = _first_alike(self.sections, self.forces)
+        self.distinct, self.twin = np.unique(alike, return_inverse=True)
+        variables, margin = self._problem(self.distinct)
+        self.utilisation = np.exp(-margin(variables | dict.fromkeys(_RANDOM, 1.0)))[self.twin]
 
     def fosm(self) -> Array:
         """The mean over the sd of the margin, linearised at the means."""
-        variables, margin = self._problem(self.every)
+        variables, margin = self._problem(self.distinct)
         marginals, constants = split_variables(variables)
         steps = _STEP * np.eye(len(marginals) + 1)[1:, :, None]
         pairs = zip(marginals.items(), steps, strict=True)
         values = margin(constants | {name: law.mean + step * law.sd for (name, law), step in pairs})
         with np.errstate(divide="ignore"):
-            return values[0] * _STEP / np.linalg.norm(values[1:] - values[0], axis=0)
+            beta = values[0] * _STEP / np.linalg.norm(values[1:] - values[0], axis=0)
+        return beta[self.twin]
 
     def form(self, fosm: Array) -> tuple[Array, np.ndarray]:
         """beta, and whether it is in doubt. It is infinite where it cannot govern or be reached."""
         beta, doubtful = np.full_like(fosm, np.inf), np.zeros(len(fosm), dtype=bool)
-        may_govern = (_UNDERCUT * fosm <= fosm[self.every ^ 1]) | (fosm < _NEAR)
+        other_end = fosm.reshape(-1, 2)[:, ::-1].ravel()
+        may_govern = (_UNDERCUT * fosm <= other_end) | (fosm < _NEAR)
         if (wanted := np.flatnonzero(may_govern & (fosm < _OUT_OF_REACH))).size:
-            with warnings.catch_warnings():  # it names ends by index, and each is seen to
-                warnings.simplefilter("ignore", ReliabilityWarning)
-                result = form_each(*self._problem(wanted))
-            beta[wanted], doubtful[wanted] = result.beta, result.doubtful
+            solved, twin = np.unique(self.twin[wanted], return_inverse=True)
+            with unissued_warnings():  # it names ends by index, and each is seen to
+                result = form_each(*self._problem(self.distinct[solved]))
+            beta[wanted], doubtful[wanted] = result.beta[twin], result.doubtful[twin]
         return beta, doubtful
 
     def sampled(self, end: int, seed: int) -> Check:
         forces = dict(zip(_KEYS, self.forces[:, end], strict=True))
-        margin = partial(_margin, [(self.sections[end], slice(None))], self.code)
-        problem = Problem(self.laws | forces, margin, vectorized=True)
+        whole = [(self.sections[end], slice(None))]
+        problem = Problem(
+            self.laws | forces, lambda x: _margin(whole, self.code, _inputs(x)), vectorized=True
+        )
         result = reliability(problem, cov=0.1, seed=seed, max_calls=100_000)
         details = self._details(end)
         return Check.of(f"{details['member']} {MODE}", result, target=self.target, **details)
@@ -113,7 +120,7 @@ class _Ends:
 
     def _problem(self, ends: np.ndarray) -> tuple[dict[str, Any], Any]:
         variables = self.laws | dict(zip(_KEYS, self.forces[:, ends], strict=True))
-        return variables, partial(_margin, list(_runs([self.sections[k] for k in ends])), self.code)
+        return variables, _Margins([self.sections[k] for k in ends], self.code)
 
     def _details(self, end: int) -> dict[str, Any]:
         place = {"member": self.names[end // 2], "mode": MODE, "end": ("foot", "head")[end % 2]}
@@ -122,21 +129,70 @@ class _Ends:
         return place | {"utilisation": float(self.utilisation[end])} | forces
 
 
-def _runs(sections: Sequence[RCSection]) -> Iterator[tuple[RCSection, slice]]:
-    start = 0
+def _first_alike(sections: Sequence[RCSection], forces: Array) -> np.ndarray:
+    """For each end, the first with its section and its forces, mirrored or not, to a mN.
+
+    Perimeter bars are symmetric, and so are most plans, which makes many ends one problem.
+    """
+    by_load = forces.reshape(2, 3, -1).copy()
+    by_load[:, 1:] *= np.where(by_load[:, 1:].sum(axis=0) < 0, -1, 1)
+    keys = zip(map(id, sections), *by_load.reshape(6, -1).round(3).tolist(), strict=True)
+    first: dict[tuple[Any, ...], int] = {}
+    return np.array([first.setdefault(key, end) for end, key in enumerate(keys)])
+
+
+def _with_slenderness(building: Building, check: Check) -> Check:
+    """Warned, where a tenth of Euler's load for pinned ends would add a ninth to its moments."""
+    name = check.details["member"]
+    section, length = building.sections[name], building.members[name].length
+    inertia = section.width * section.depth * min(section.width, section.depth) ** 2 / 12
+    stiffness = building._design.cracked[name] * section.modulus * inertia
+    slender = -check.details["N"] > 0.1 * np.pi**2 * stiffness / length**2
+    return replace(check, warnings=(*check.warnings, _SLENDER)) if slender else check
+
+
+class _Margins:
+    """The margins of several ends, on the last axis.
+
+    A joint search goes on asking about the ends that have settled, so those are not solved again.
+    """
+
+    def __init__(self, sections: Sequence[RCSection], code: str) -> None:
+        self.sections, self.code = sections, code
+        self.asked: dict[tuple[int, ...], tuple[Array, Array]] = {}
+
+    def __call__(self, x: Mapping[str, Any]) -> Array:
+        table = _inputs(x)
+        before, margins = self.asked.get(table.shape, (np.nan, np.empty(table.shape[1:])))
+        moved = np.flatnonzero((table != before).reshape(-1, table.shape[-1]).any(axis=0))
+        margins = margins.copy()
+        if moved.size:
+            groups = _runs([self.sections[end] for end in moved.tolist()])
+            margins[..., moved] = _margin(groups, self.code, table[..., moved])
+        self.asked[table.shape] = table, margins
+        return margins
+
+
+def _runs(sections: Sequence[RCSection]) -> list[tuple[RCSection, slice]]:
+    runs, start = [], 0
     for _, alike in groupby(sections, key=id):
         stop = start + len(list(alike))
-        yield sections[start], slice(start, stop)
+        runs.append((sections[start], slice(start, stop)))
         start = stop
+    return runs
 
 
-def _margin(groups: list[tuple[RCSection, slice]], code: str, x: Mapping[str, Any]) -> Floats:
-    """ln(resistance / load), which is nearly linear in the variables, as FOSM needs."""
+def _inputs(x: Mapping[str, Any]) -> Array:
+    """The three forces, the factors on the section, and that on the resistance."""
     dead, live = np.maximum(x["dead"], 0), np.maximum(x["live"], 0)
     forces = [dead * x[f"dead_{force}"] + live * x[f"live_{force}"] for force in _FORCES]
     # A search may step far into a tail, where a size or a strength would make no section.
     factors = [np.clip(x[name], 0.02, 20) for name in (*_SIZES, "column_model")]
-    table = np.array(np.broadcast_arrays(*np.atleast_1d(*forces, *factors)))
+    return np.array(np.broadcast_arrays(*np.atleast_1d(*forces, *factors)))
+
+
+def _margin(groups: list[tuple[RCSection, slice]], code: str, table: Array) -> Array:
+    """ln(resistance / load), which is nearly linear in the variables, as FOSM needs."""
     built = [
         scaled(section, dict(zip(_SIZES, table[3:-1, ..., ends], strict=True)) | {"Ec": 1.0})
         for section, ends in groups

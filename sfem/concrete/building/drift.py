@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from ground_motion.fitted import Fit
 from sfem.checks import Check, Checks
 from sfem.dynamics.checks import drift_checks
@@ -25,11 +23,10 @@ _MOST_MODES = 15
 
 
 class Ground(NamedTuple):
-    """A spectrum, how long it shakes [s], and the fit that it came from, if any."""
+    """A spectrum or a fit, and how long it shakes [s]."""
 
     psd: Any
     duration: float
-    fit: Fit | None
 
     @classmethod
     def of(cls, psd: Any, duration: float | None) -> Ground:
@@ -39,19 +36,14 @@ class Ground(NamedTuple):
 
             psd = gm.fit(gm.el_centro())
         if isinstance(psd, Fit):
-            return cls(psd.psd, psd.duration if duration is None else duration, psd)
+            return cls(psd, psd.duration if duration is None else duration)
         if not callable(psd):
             raise InputError(
                 f"psd must be a spectrum, or a fit such as gm.fit(record), not {psd!r}"
             )
         if duration is None:
             raise InputError("a spectrum needs the duration of its shaking [s]: give duration=")
-        return cls(psd, duration, None)
-
-    def doubts(self, modes: Modes, directions: tuple[str, ...], damping: float) -> tuple[str, ...]:
-        """Where the fit falls short of its record at the period that moves the most mass."""
-        periods = [modes.period[np.argmax(modes.mass_ratio(way))] for way in directions]
-        return self.fit.warnings_at(periods, damping) if self.fit else ()
+        return cls(psd, duration)
 
 
 def default_modes(building: Building) -> int:
@@ -99,10 +91,10 @@ def storey_checks(
         systems.setdefault((str(storey), way), {})[name] = responses[name]
     checks = Checks()
     for (label, way), system in systems.items():
-        name = f"storey {label} drift in {way}"
-        checks += drift_checks(name, system, ground.psd, storey=label, direction=way, **options)
-    options |= {"storey": "any", "direction": "any"}
-    whole = drift_checks("drift of any storey", responses, ground.psd, **options)
+        name, details = f"storey {label} drift in {way}", {"storey": label, "direction": way}
+        checks += drift_checks(name, system, ground.psd, details=details, **options)
+    details = {"storey": "any", "direction": "any"}
+    whole = drift_checks("drift of any storey", responses, ground.psd, details=details, **options)
     return checks + (_no_safer_than(check, checks.where(method=check.method)) for check in whole)
 
 
@@ -122,10 +114,8 @@ def drift_profile(
 
     rows = []
     for name, (storey, way, corner) in _places(building).items():
-        moments, height = (
-            response_moments(responses[name], ground.psd),
-            building.storeys[storey - 1],
-        )
+        moments = response_moments(responses[name], ground.psd)
+        height = building.storeys[storey - 1]
         peak = Peak(moments, ground.duration).mean
         rows.append((storey, way, corner, float(moments.rms / height), float(peak / height)))
     table = pd.DataFrame(rows, columns=["storey", "direction", "corner", "rms", "mean_peak"])

@@ -2,8 +2,11 @@
 
 from sfem.checks import Checks
 from sfem.concrete.building.drift import Ground
+from sfem.concrete.building.forces import LOADS
 from sfem.frames.building import Building
 from sfem.running.run import Run
+
+_SWAY = ("width", "depth", "fc", "Ec", *LOADS, "mass")  # what sets the stiffness and the mass
 
 
 def omissions(building: Building, *, drift: bool) -> str:
@@ -51,12 +54,29 @@ def fosm_doubts(checks: Checks) -> list[str]:
     ]
 
 
+def unused_input(building: Building, *, sampled: bool, drift: bool) -> list[str]:
+    """What the user described, and would expect to count, that reaches no verdict."""
+    given, doubts = building.scatter, []
+    if building.wind is not None:
+        doubts.append("the building has wind loads, but no check includes them")
+    if uneven := [k for k in LOADS if getattr(given.get(k), "per", "building") != "building"]:
+        doubts.append(
+            f"FOSM and FORM put one factor on all the {' and all the '.join(uneven)} load, and so "
+            "miss the moments of uneven loading: only sampled buildings have those"
+        )
+    if drift and not sampled and (swaying := [name for name in _SWAY if name in given]):
+        doubts.append(
+            f"the drift is that of the nominal building, without the scatter of "
+            f"{', '.join(swaying)}: give n= to include it"
+        )
+    return doubts
+
+
 def drift_notes(building: Building, ground: Ground, damping: float, run: Run | None) -> list[str]:
-    source = ground.fit or ground.psd
     ways = "" if building._grid.plane else ", in x and in y at once and independently"
     return [
         "A drift pf is conditional on this shaking, and is not a yearly or lifetime probability: "
-        f"{source}, stationary for {ground.duration:.3g} s{ways}.",
+        f"{ground.psd}, stationary for {ground.duration:.3g} s{ways}.",
         f"Drift is that of the {'random' if run else 'nominal'} building at its corners, elastic, "
         f"with {100 * damping:g} % damping and no stiffness from walls. Sampling decides; the "
         "formulas beside it take corners and storeys as independent.",

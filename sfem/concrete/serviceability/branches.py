@@ -25,11 +25,17 @@ FACTORS = (
     *("width", "depth", "bar_depth", "As", "Es", "fc", *LOADS),
     *(name for names in _MODELS.values() for name in names),
 )
+SHALLOWEST = 0.6  # the least factor on the depth, which keeps the deepest bars inside the section
 
 
 def load_factors() -> dict[str, Any]:
     """The published laws of the factors on the nominal loads."""
     return {load: catalogue.variable(f"service.{load}_load") for load in LOADS}
+
+
+def _log_like(ratio: Floats) -> Floats:
+    """A logarithm that passes through zero. It straightens a margin, and shortens its search."""
+    return np.arcsinh(100 * ratio)
 
 
 @dataclass
@@ -48,14 +54,22 @@ class Branches:
         self._inset = self.section.depth - self._geometry["d"]
         self._last: tuple[Any, tuple[Floats, ...]] = (None, ())
 
+    @property
+    def key(self) -> tuple[Any, ...]:
+        """Equal for zones that differ only by rounding, as on the two sides of a symmetric plan."""
+        zone = self.zone
+        loads = np.r_[zone.moments, zone.bending if self.mode == "deflection" else ()].round(3)
+        return self.mode, round(self.limit, 9), self.section, zone.sense, *loads
+
     def problem(self, scatter: Mapping[str, Any]) -> Problem:
-        """It fails uncracked, or it cracks and fails cracked. Neither branch has a jump."""
-        stays_whole, cracks, fails_whole, fails_cracked = (
-            partial(self._margin, k) for k in range(4)
-        )
+        """It fails even if whole, or it cracks and fails cracked. Neither branch has a jump.
+
+        Cracks only add to a deflection, so the first branch need not ask that the beam stay whole.
+        """
+        cracks, fails_whole, fails_cracked = (partial(self._margin, k) for k in range(3))
         system = parallel(cracks, fails_cracked)
         if self.mode == "deflection":
-            system = series(parallel(stays_whole, fails_whole), system)
+            system = series(fails_whole, system)
         variables = {name: scatter.get(name, law) for name, law in self._published().items()}
         return Problem(variables, system, vectorized=True)
 
@@ -77,13 +91,14 @@ class Branches:
         return laws | load_factors()
 
     def _margin(self, index: int, x: Any) -> Floats:
-        if x is not self._last[0]:  # the four parts are asked in turn about the same samples
+        if x is not self._last[0]:  # the parts are asked in turn about the same samples
             M, Mcr, whole, cracked = self._effects(x)
             if self.mode == "deflection":
-                room, model = x.resistance_model, x.effect_model / self.limit
+                room = x.resistance_model / np.maximum(x.effect_model, 1e-9)
             else:
-                room, model = 1.0, x.crack_model / self.limit
-            self._last = x, (M / Mcr - 1, 1 - M / Mcr, room - model * whole, room - model * cracked)
+                room = 1 / np.maximum(x.crack_model, 1e-9)
+            spare = (_log_like(room) - _log_like(w / self.limit) for w in (whole, cracked))
+            self._last = x, (_log_like(1.0) - _log_like(M / Mcr), *spare)
         return self._last[1][index]
 
     def _effects(self, x: Any) -> tuple[Floats, ...]:
@@ -105,7 +120,7 @@ class Branches:
         section, bars = self.section, self._geometry
         b, h = (
             section.width * np.maximum(x["width"], 0.1),
-            section.depth * np.maximum(x["depth"], 0.6),
+            section.depth * np.maximum(x["depth"], SHALLOWEST),
         )
         fc = section.fc * x["fc"]
         drying = {"fc": fc, "thickness": b * h / (b + h), "code": self.code, **self.climate}

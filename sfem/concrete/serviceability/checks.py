@@ -9,22 +9,24 @@ from typing import Any
 import numpy as np
 
 from sfem.checks import Check, Checks
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import by_name, require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
 from sfem.concrete.cases import force_table, match_cases, side_by_side
 from sfem.concrete.margins import unissued_warnings
 from sfem.concrete.resistance import tension_bars
-from sfem.concrete.serviceability.branches import FACTORS, Branches, load_factors
+from sfem.concrete.serviceability.branches import FACTORS, SHALLOWEST, Branches, load_factors
 from sfem.concrete.serviceability.zones import LOADS, Zone, zones
 from sfem.diagnostics import warn
 from sfem.errors import AnalysisError, InputError
 from sfem.frames.rc_section import RCSection
+from sfem.frames.scatter import require_factor
 from sfem.methods.form import form
 from sfem.methods.importance import importance_sampling
 from sfem.methods.monte_carlo import monte_carlo
 from sfem.methods.options import whole_number
 from sfem.methods.problem import Problem
 from sfem.methods.results import Result, SamplingResult
+from sfem.probability.joint import split_variables
 from sfem.probability.samplers import resolve_seed
 from sfem.units import mm
 
@@ -61,7 +63,7 @@ def check_serviceability(
     """
     require(target=target, span_ratio=span_ratio, crack_limit=crack_limit)
     n, seed = whole_number("n", n), resolve_seed(seed)
-    shares, scatter = _shares(combination), _by_name("scatter", scatter, FACTORS)
+    shares, scatter = _shares(combination), _scatter(scatter)
     table, left_out = beams_only(force_table(forces, needs=["moment"]), skip)
     cases, general = match_cases(table, dead=dead, live=live, wind=wind)
     assigned, spare = assign_sections(labels_of(table), sections)
@@ -70,6 +72,7 @@ def check_serviceability(
         moments[names] *= shares[load]
     weights = np.array([law.ppf(0.99) for law in load_factors().values()])
     pairs, doubts = [], [*left_out, *spare, *general]
+    solved: dict[Any, tuple[Problem, Result]] = {}
     for member, section in assigned.items():
         found = list(zones(member, moments.loc[member], cases, weights))
         if not any(_sags(zone) for zone in found):
@@ -79,27 +82,36 @@ def check_serviceability(
         for mode, zone, limit in _limits(member, section, found, span_ratio, crack_limit):
             branches = Branches(mode, limit, section, zone, code, {"humidity": humidity, "t0": t0})
             nominal = branches.nominal()  # first, so that a bad option is not a failed sample
-            problem = branches.problem(scatter)
-            result = _first_answer(problem, n, seed)
+            if branches.key not in solved:
+                problem = branches.problem(scatter)
+                solved[branches.key] = problem, _first_answer(problem, n, seed)
+            problem, result = solved[branches.key]
             pairs.append((_check(member, branches, result, target, nominal), problem))
-    warn(doubts)
+    slip = _unit_doubts([check.details for check, _ in pairs])
+    warn([*doubts, *slip])
     checks = _confirmed(pairs, n, seed)
-    return Checks(replace(check, warnings=(*check.warnings, *general)) for check in checks)
+    return Checks(replace(check, warnings=(*check.warnings, *general, *slip)) for check in checks)
 
 
-def _by_name(option: str, given: Mapping[str, Any] | None, names: Sequence[str]) -> dict[str, Any]:
-    if not isinstance(given, Mapping | None):
-        raise InputError(f"give {option} by name, as in {option}={{'live': ...}}")
-    for name in given or {}:
-        choose(f"name in {option}", name, names)
-    return dict(given or {})
+def _scatter(given: Mapping[str, Any] | None) -> dict[str, Any]:
+    marginals, constants = split_variables(by_name("scatter", given, FACTORS))
+    for name, law in (marginals | constants).items():
+        require_factor(name, law, least=SHALLOWEST if name == "depth" else 0.05)
+    return marginals | constants
 
 
 def _shares(combination: Mapping[str, float] | None) -> dict[str, float]:
-    shares = dict.fromkeys(LOADS, 1.0) | _by_name("combination", combination, LOADS)
+    shares = dict.fromkeys(LOADS, 1.0) | by_name("combination", combination, LOADS)
     for share in shares.values():
         require(combination=share)
     return shares
+
+
+def _unit_doubts(rows: list[Mapping[str, Any]]) -> list[str]:
+    """Moments in kN m would pass with next to no chance of failure."""
+    shares = [sum(abs(row[load]) for load in LOADS) / row["cracking_moment"] for row in rows]
+    doubt = "every moment is under 2 % of its cracking moment: check that it is in N m"
+    return [doubt] if shares and max(shares) < 0.02 else []
 
 
 def _sags(zone: Zone) -> bool:
@@ -143,6 +155,7 @@ def _first_answer(problem: Problem, n: int, seed: int) -> Result:
 
 def _confirmed(pairs: list[tuple[Check, Problem]], n: int, seed: int) -> Iterator[Check]:
     weakest = sorted(check.beta for check, _ in pairs)[:5]
+    sampled: dict[int, SamplingResult] = {}
     for check, problem in pairs:
         matters = check.beta <= max(*weakest, check.target + 1)
         if check.method != "form":
@@ -151,8 +164,10 @@ def _confirmed(pairs: list[tuple[Check, Problem]], n: int, seed: int) -> Iterato
             # So far from the target, FORM's doubts of a factor in pf cannot change the verdict.
             yield replace(check, warnings=())
         elif matters or check.warnings:
-            cov = 0.01 if check.beta < 4 else 0.03
-            yield from _compared(check, importance_sampling(problem, n=n, cov=cov, seed=seed))
+            if id(problem) not in sampled:
+                cov = 0.01 if check.beta < 4 else 0.03
+                sampled[id(problem)] = importance_sampling(problem, n=n, cov=cov, seed=seed)
+            yield from _compared(check, sampled[id(problem)])
         else:
             yield check
 
@@ -160,9 +175,8 @@ def _confirmed(pairs: list[tuple[Check, Problem]], n: int, seed: int) -> Iterato
 def _compared(check: Check, sampled: SamplingResult) -> tuple[Check, Check]:
     """FORM's row and sampling's, which answers FORM's doubts and decides where the two differ."""
     low, high = sampled.interval
-    differs = not low <= check.pf <= high and abs(check.beta - sampled.beta) > 0.01 * abs(
-        check.beta
-    )
+    off = abs(check.beta - sampled.beta) > 0.01 * abs(check.beta)
+    differs = off and not low <= check.pf <= high
     details = {key: value for key, value in check.details.items() if key != "calls"}
     return (
         replace(check, headline=not differs, warnings=()),

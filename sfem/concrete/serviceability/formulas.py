@@ -79,12 +79,16 @@ def crack_width(
 def cracking_moment(*, b: Floats, h: Floats, fc: Floats) -> Floats:
     """fctm b h^2 / 6 [N m], with fctm from the characteristic strength `fc` [Pa]."""
     require(b=b, h=h, fc=fc)
-    return _tensile_strength(fc) * b * h**2 / 6
+    return _cracking_moment(b, h, fc)
 
 
 def far_apart(bar_spacing: Floats, bar: Floats, cover: Floats) -> Floats:
     """Whether bars are too far apart to set the spacing of cracks: EN 1992-1-1:2004 7.3.4(3)."""
     return bar_spacing > 5 * (cover + bar / 2)
+
+
+def _cracking_moment(b: Floats, h: Floats, fc: Floats) -> Floats:
+    return _tensile_strength(fc) * b * h**2 / 6
 
 
 def _tensile_strength(fc: Floats) -> Floats:
@@ -117,7 +121,7 @@ class ServiceBeam(NamedTuple):
 
     @property
     def cracking_moment(self) -> Floats:
-        return _tensile_strength(self.fc) * self.b * self.h**2 / 6
+        return _cracking_moment(self.b, self.h, self.fc)
 
     @property
     def modulus(self) -> Floats:

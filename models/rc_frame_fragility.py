@@ -24,7 +24,7 @@ BUILDING = sfem.Building(
 )
 SITE = gm.eurocode8(ag=0.15 * g, ground="C")  # passed once in 475 years
 ENVELOPE = gm.Envelope(time=np.array([0, 1.5, 8, 12]), amplitude=np.array([0, 1, 1, 0]))
-STRIPES = (0.27, 0.33, 0.42, 0.65, 0.85, 1.2, 1.7, 2.4)  # spectral accelerations [g]
+STRIPES = (0.35, 0.42, 0.65, 0.85, 1.2, 1.7, 3.0)  # spectral accelerations [g]
 # Each state's limit on the storeys' drift ratio, and its target beta in 50 years.
 STATES = {"damage": (0.01, 0.5), "life safety": (0.025, 1.75), "collapse": (None, 2.3)}
 NOTES = [

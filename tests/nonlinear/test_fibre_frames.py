@@ -103,7 +103,7 @@ def test_an_rc_building_of_two_like_frames_is_twice_as_strong_as_one():
         sfem.pushover(sfem.NonlinearFrame(design.frame(), gravity=GRAVITY), 0.06, steps=20)
         for design in (building(bays_y=[4.0], **bay), plane(spacing=2.0, **bay))
     )
-    assert both.base_shear == approx(2 * one.base_shear, rel=0.02)
+    assert both.base_shear == approx(2 * one.base_shear, abs=0.01 * both.strength)
 
 
 def test_stirrups_keep_a_squeezed_column_standing_longer():

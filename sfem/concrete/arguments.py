@@ -37,7 +37,7 @@ def require(**arguments: Any) -> None:
     """Refuse any argument, other than None, that is not a number or an array within its range."""
     for name, value in arguments.items():
         low, high, unit = _RANGES[name]
-        if value is None or _plainly_within(value, low, high):
+        if value is None or (isinstance(value, float) and low <= value <= high):
             continue
         if isinstance(value, list | tuple) or np.asarray(value).dtype.kind not in "iuf":
             raise InputError(f"{name} must be a number or a NumPy array, not {value!r}")
@@ -50,13 +50,6 @@ def require(**arguments: Any) -> None:
                 f"{name} is {numbers[outside].flat[0]:g}, but must be {start} "
                 f"and at most {high:g}{unit}{cure}"
             )
-
-
-def _plainly_within(value: Any, low: float, high: float) -> bool:
-    """The usual cases, quickly: a search for a design point asks thousands of times."""
-    if isinstance(value, np.ndarray) and value.dtype == float and value.size:
-        return bool(low <= value.min() and value.max() <= high)
-    return isinstance(value, float) and low <= value <= high
 
 
 def choose(option: str, value: Any, choices: Iterable[str]) -> None:

@@ -13,7 +13,7 @@ from sfem import catalogue
 from sfem.arrays import Floats
 from sfem.concrete.resistance import bending_geometry, tension_bars
 from sfem.concrete.serviceability.formulas import ServiceBeam, far_apart
-from sfem.concrete.serviceability.long_term import creep_coefficient, shrinkage_strain
+from sfem.concrete.serviceability.long_term import final_effects
 from sfem.concrete.serviceability.zones import LOADS, Zone
 from sfem.frames.rc_section import RCSection
 from sfem.methods.problem import Problem
@@ -122,8 +122,10 @@ class Branches:
             section.width * np.maximum(x["width"], 0.1),
             section.depth * np.maximum(x["depth"], SHALLOWEST),
         )
-        fc = section.fc * x["fc"]
-        drying = {"fc": fc, "thickness": b * h / (b + h), "code": self.code, **self.climate}
+        fc = section.fc * np.maximum(x["fc"], 1e-3)
+        phi, eps_cs = final_effects(
+            fc=fc, thickness=b * h / (b + h), code=self.code, **self.climate
+        )
         return ServiceBeam(
             b=b,
             h=h,
@@ -133,7 +135,7 @@ class Branches:
             d2=bars["d2"],
             fc=fc,
             Es=section.Es * x["Es"],
-            phi=creep_coefficient(**drying),
-            eps_cs=shrinkage_strain(**drying),
+            phi=phi,
+            eps_cs=eps_cs,
             code=self.code,
         )

@@ -15,6 +15,7 @@ from sfem.concrete.cases import force_table, match_cases, side_by_side
 from sfem.concrete.margins import unissued_warnings
 from sfem.concrete.resistance import tension_bars
 from sfem.concrete.serviceability.branches import FACTORS, SHALLOWEST, Branches, load_factors
+from sfem.concrete.serviceability.long_term import require_climate
 from sfem.concrete.serviceability.zones import LOADS, Zone, zones
 from sfem.diagnostics import warn
 from sfem.errors import AnalysisError, InputError
@@ -62,6 +63,7 @@ def check_serviceability(
     rows of their own. Where sampling shows FORM's beta to be over 1 % off, it gives the verdict.
     """
     require(target=target, span_ratio=span_ratio, crack_limit=crack_limit)
+    require_climate(humidity, t0, code)
     n, seed = whole_number("n", n), resolve_seed(seed)
     shares, scatter = _shares(combination), _scatter(scatter)
     table, left_out = beams_only(force_table(forces, needs=["moment"]), skip)
@@ -81,12 +83,11 @@ def check_serviceability(
             )
         for mode, zone, limit in _limits(member, section, found, span_ratio, crack_limit):
             branches = Branches(mode, limit, section, zone, code, {"humidity": humidity, "t0": t0})
-            nominal = branches.nominal()  # first, so that a bad option is not a failed sample
             if branches.key not in solved:
                 problem = branches.problem(scatter)
                 solved[branches.key] = problem, _first_answer(problem, n, seed)
             problem, result = solved[branches.key]
-            pairs.append((_check(member, branches, result, target, nominal), problem))
+            pairs.append((_check(member, branches, result, target), problem))
     slip = _unit_doubts([check.details for check, _ in pairs])
     warn([*doubts, *slip])
     checks = _confirmed(pairs, n, seed)
@@ -132,15 +133,13 @@ def _limits(
         yield "crack_width", zone, crack_limit
 
 
-def _check(
-    member: str, branches: Branches, result: Result, target: float, nominal: dict[str, float]
-) -> Check:
+def _check(member: str, branches: Branches, result: Result, target: float) -> Check:
     zone, mode = branches.zone, branches.mode
     name = f"{member} " + ("deflection" if mode == "deflection" else f"{zone.sense} cracks")
     details: dict[str, Any] = {"member": member, "mode": mode, "sense": zone.sense}
     details["station"] = zone.station
     details |= dict(zip(LOADS, zone.moments.tolist(), strict=True))
-    details |= {"span": zone.span, "limit": branches.limit, **nominal}
+    details |= {"span": zone.span, "limit": branches.limit, **branches.nominal()}
     return Check.of(name, result, target=target, **details)
 
 

@@ -151,8 +151,9 @@ class ServiceBeam(NamedTuple):
 
     def deflections(self, M: Floats, KM: Floats, span: Floats) -> tuple[Floats, Floats]:
         """If uncracked, and if cracked with tension stiffening."""
+        n = self.modular_ratio
         first, second = (
-            self.modular_ratio * span**2 * (KM / self.Es + np.abs(self.eps_cs) * S / 8) / I
+            n * span**2 * (KM / self.Es + np.abs(self.eps_cs) * S / 8) / I
             for _, I, S in (self.transformed(cracked=False), self.transformed(cracked=True))
         )
         share = 1 - 0.5 / np.maximum(M / self.cracking_moment, 0.5**0.5) ** 2

@@ -8,6 +8,7 @@ from sfem.errors import InputError
 from sfem.units import MPa, cm, mm
 
 CODES = ("nbr", "ec2")
+_FOR_EVER = 1e30  # days
 
 # Slow, normal and rapid hardening: s of NBR 6118; alpha, alpha_ds1 and alpha_ds2 of Eurocode 2.
 _CEMENTS = {"S": (0.38, -1, 3, 0.13), "N": (0.25, 0, 4, 0.12), "R": (0.20, 1, 6, 0.11)}
@@ -30,17 +31,7 @@ def creep_coefficient(
     The NBR form is that of classes C20 to C45 and a slump of 5 to 9 cm.
     """
     t = _final_age(fc, thickness, humidity, t0, t, code, cement)
-    if code == "ec2":
-        return _ec2_creep(fc / MPa + 8, thickness / mm, humidity, t0, t, _CEMENTS[cement][1])
-    H, h = _fictitious_thickness(thickness, humidity)
-    A = ((42 * h - 350) * h + 588) * h + 113
-    B = ((768 * h - 3060) * h + 3234) * h - 23
-    C = ((-200 * h + 13) * h + 1090) * h + 183
-    D = ((7579 * h - 31916) * h + 35343) * h + 1931
-    start, end = ((age**2 + A * age + B) / (age**2 + C * age + D) for age in (t0, t))
-    rapid = 0.8 * (1 - np.exp(-_CEMENTS[cement][0] * np.sqrt(28 / t0)))
-    flow = (4.45 - 0.035 * humidity) * (42 + H) / (20 + H) * (end - start)
-    return rapid + flow + 0.4 * (t - t0 + 20) / (t - t0 + 70) + 0 * fc  # which only lends its shape
+    return _creep(fc, thickness, humidity, t0, t, code, cement)
 
 
 def shrinkage_strain(
@@ -59,6 +50,44 @@ def shrinkage_strain(
     adds all the autogenous shrinkage.
     """
     t = _final_age(fc, thickness, humidity, t0, t, code, cement)
+    return _shrinkage(fc, thickness, humidity, t0, t, code, cement)
+
+
+def final_effects(
+    *, fc: Floats, thickness: Floats, humidity: float, t0: float, code: str
+) -> tuple[Floats, Floats]:
+    """Creep and shrinkage at infinite age, unchecked, for a search that asks thousands of times."""
+    arguments = fc, thickness, humidity, t0, _FOR_EVER, code, "N"
+    return _creep(*arguments), _shrinkage(*arguments)
+
+
+def require_climate(humidity: Floats, t0: Floats, code: str) -> None:
+    """Refuse a humidity [%] or an age at loading [days] that the code's formulas do not cover."""
+    choose("code", code, CODES)
+    require(humidity=humidity, t0=t0)
+    if code == "nbr" and np.any(humidity > 90):
+        raise InputError("NBR 6118's formulas hold up to 90 % humidity: use code='ec2'")
+
+
+def _creep(
+    fc: Floats, thickness: Floats, humidity: Floats, t0: Floats, t: Floats, code: str, cement: str
+) -> Floats:
+    if code == "ec2":
+        return _ec2_creep(fc / MPa + 8, thickness / mm, humidity, t0, t, _CEMENTS[cement][1])
+    H, h = _fictitious_thickness(thickness, humidity)
+    A = ((42 * h - 350) * h + 588) * h + 113
+    B = ((768 * h - 3060) * h + 3234) * h - 23
+    C = ((-200 * h + 13) * h + 1090) * h + 183
+    D = ((7579 * h - 31916) * h + 35343) * h + 1931
+    start, end = ((age**2 + A * age + B) / (age**2 + C * age + D) for age in (t0, t))
+    rapid = 0.8 * (1 - np.exp(-_CEMENTS[cement][0] * np.sqrt(28 / t0)))
+    flow = (4.45 - 0.035 * humidity) * (42 + H) / (20 + H) * (end - start)
+    return rapid + flow + 0.4 * (t - t0 + 20) / (t - t0 + 70) + 0 * fc  # which only lends its shape
+
+
+def _shrinkage(
+    fc: Floats, thickness: Floats, humidity: Floats, t0: Floats, t: Floats, code: str, cement: str
+) -> Floats:
     if code == "ec2":
         return -_ec2_shrinkage(fc / MPa, thickness / mm, humidity, t0, t, *_CEMENTS[cement][2:])
     H, h = _fictitious_thickness(thickness, humidity)
@@ -78,14 +107,12 @@ def _final_age(
     fc: Floats, thickness: Floats, humidity: Floats, t0: Floats, t: Floats, code: str, cement: str
 ) -> Floats:
     """`t` once the arguments are checked, with infinity as an age that gives the same digits."""
-    choose("code", code, CODES)
+    require_climate(humidity, t0, code)
     choose("cement", cement, _CEMENTS)
-    require(fc=fc, thickness=thickness, humidity=humidity, t0=t0, t=t)
+    require(fc=fc, thickness=thickness, t=t)
     if np.any(t < t0):
         raise InputError("t is before t0: both are ages of the concrete, in days")
-    if code == "nbr" and np.any(humidity > 90):
-        raise InputError("NBR 6118's formulas hold up to 90 % humidity: use code='ec2'")
-    return np.minimum(t, 1e30)
+    return np.minimum(t, _FOR_EVER)
 
 
 def _fictitious_thickness(thickness: Floats, humidity: Floats) -> tuple[Floats, Floats]:

@@ -98,9 +98,7 @@ def require_tied(layout: Layout, sample: int, moved: Array) -> None:
     flat = moved.reshape(-1, 1)
     gap = np.abs(rigid_motion(layout.take([sample])).times(flat) - flat).max()
     if not gap <= 1e-6 * np.abs(flat).max():
-        raise AnalysisError(
-            f"OpenSees let a rigid part open by {gap:.3g}: please report this"
-        )
+        raise AnalysisError(f"OpenSees let a rigid part open by {gap:.3g}: please report this")
 
 
 class DriftWatch:

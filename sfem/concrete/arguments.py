@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sfem.errors import InputError, unknown
+from sfem.arguments import one_of
+from sfem.errors import InputError
 
 _TINY = 1e-12
 _RANGES = {
@@ -52,16 +53,10 @@ def require(**arguments: Any) -> None:
             )
 
 
-def choose(option: str, value: Any, choices: Iterable[str]) -> None:
-    """Refuse a value of `option` that is not one of `choices`."""
-    if not isinstance(value, str) or value not in choices:
-        raise unknown(option, value, choices)
-
-
 def by_name(option: str, given: Mapping[str, Any] | None, names: Iterable[str]) -> dict[str, Any]:
     """An option that is None, or a mapping with some of `names` as its keys."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"give {option} by name, as in {option}={{'live': ...}}")
     for name in given or {}:
-        choose(f"name in {option}", name, names)
+        one_of(f"name in {option}", name, names)
     return dict(given or {})

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from sfem.arguments import one_of
 from sfem.arrays import Floats
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import require
 from sfem.concrete.stress_block import Materials, bar_stress, materials, root
 from sfem.errors import InputError
 from sfem.units import GPa
@@ -38,7 +39,7 @@ def flexural_resistance(
     yielding in a rectangle. "fixed_axis" (Lamouri et al. 2024) is the design formula of a flanged
     beam whose neutral axis is at 0.45 d.
     """
-    choose("formula", formula, FORMULAS)
+    one_of("formula", formula, FORMULAS)
     require(b=b, d=d, As=As, As2=As2, d2=d2, bf=bf, hf=hf)
     material = materials(code, fc, fy, Es, gamma_c, gamma_s, alpha_cc)
     d2 = compression_depth(As2, d2, d)

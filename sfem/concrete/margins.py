@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from sfem import catalogue
+from sfem.arguments import one_of
 from sfem.arrays import Array
-from sfem.concrete.arguments import by_name, choose
+from sfem.concrete.arguments import by_name
 from sfem.errors import InputError, ReliabilityWarning
 from sfem.methods.form import form
 from sfem.methods.form_each import form_each
@@ -31,7 +32,7 @@ def factors(
     bias: Mapping[str, float] | None, cov: Mapping[str, float] | None, sd: str
 ) -> dict[str, Distribution]:
     """The random factor on each nominal value: the published one, with the changes given."""
-    choose("sd", sd, ("mean", "nominal"))
+    one_of("sd", sd, ("mean", "nominal"))
     for option, given, most in (("bias", bias, 10), ("cov", cov, 2)):
         for name, value in by_name(option, given, _PUBLISHED).items():
             if not isinstance(value, int | float) or not 0 < value <= most:

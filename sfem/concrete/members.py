@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sfem.arguments import one_of
 from sfem.arrays import Array
 from sfem.checks import Check, Checks
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
 from sfem.concrete.cases import force_table, listed, match_cases, side_by_side
 from sfem.concrete.margins import factors, form_beta, fosm_beta
@@ -50,7 +51,7 @@ def check_beams(
     `sd` says whether a COV multiplies the "mean" or, as in Hasyim (2025), the "nominal" value.
     """
     methods = _methods(methods)
-    choose("formula", formula, ("strain", "yielded"))
+    one_of("formula", formula, ("strain", "yielded"))
     require(target=target)
     laws = factors(bias, cov, sd)
     table, left_out = beams_only(force_table(forces), skip)
@@ -83,7 +84,7 @@ def check_beams(
 def _methods(given: str | Sequence[str]) -> list[str]:
     methods = list(given) if isinstance(given, list | tuple) and given else [given]
     for name in methods:
-        choose("method", name, _METHODS)
+        one_of("method", name, _METHODS)
     return list(dict.fromkeys(map(str, methods)))
 
 

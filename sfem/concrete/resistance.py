@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sfem.arguments import one_of
 from sfem.arrays import Floats
-from sfem.concrete.arguments import choose
 from sfem.concrete.flexure import flexural_resistance, over_reinforced
 from sfem.concrete.shear import shear_resistance
 from sfem.concrete.stress_block import materials
@@ -17,7 +17,7 @@ SENSES = ("sagging", "hogging")
 
 def tension_bars(section: RCSection, sense: str) -> Bars | None:
     """The bars on the face that a moment of this sense stretches."""
-    choose("sense", sense, SENSES)
+    one_of("sense", sense, SENSES)
     if not isinstance(section, RCSection) or section.perimeter is not None:
         raise InputError(f"a beam needs an RCSection with top and bottom bars, not {section!r}")
     return section.bottom if sense == "sagging" else section.top

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from sfem.arguments import one_of
 from sfem.arrays import Floats
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import require
 from sfem.concrete.stress_block import CODES
 from sfem.errors import InputError
 from sfem.units import MPa, mm
@@ -29,7 +30,7 @@ def shear_resistance(
     larger of the concrete's resistance, which grows with the tension bars `As`, and the truss's, at
     `cot_theta` or else at the best angle allowed (EN 1992-1-1:2004 6.2). SI units.
     """
-    choose("code", code, CODES)
+    one_of("code", code, CODES)
     require(b=b, d=d, fc=fc, Av=Av, s=s, fyt=fyt, As=As)
     require(cot_theta=cot_theta, gamma_c=gamma_c, gamma_s=gamma_s)
     if s is not None and fyt is not None:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sfem.arguments import one_of
 from sfem.arrays import Floats
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import require
 from sfem.errors import AnalysisError
 from sfem.units import MPa
 
@@ -36,7 +37,7 @@ def materials(
     alpha_cc: Floats = 0.85,
 ) -> Materials:
     """By ACI 318-14 22.2.2, or EN 1992-1-1:2004 3.1.7 and Table 3.1."""
-    choose("code", code, CODES)
+    one_of("code", code, CODES)
     require(fc=fc, fy=fy, Es=Es, gamma_c=gamma_c, gamma_s=gamma_s, alpha_cc=alpha_cc)
     stress = alpha_cc * fc / gamma_c
     if code == "aci":

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
+from sfem.arguments import numbers, positive
 from sfem.arrays import Floats
 from sfem.checks import Check, Checks
 from sfem.diagnostics import warn
 from sfem.dynamics.passage import Responses, Shaking
-from sfem.dynamics.validation import numbers, positive
 from sfem.errors import InputError
 from sfem.probability.samplers import resolve_seed
 

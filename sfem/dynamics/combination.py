@@ -6,10 +6,10 @@ import numpy as np
 
 from ground_motion.response import ResponseSpectrum
 from ground_motion.spectra import Spectrum
+from sfem.arguments import numbers, one_of
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.dynamics.modal import ModalResponse, check_response
-from sfem.dynamics.validation import numbers, one_of
 from sfem.errors import InputError
 
 

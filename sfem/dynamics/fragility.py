@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri, stdtrit, xlogy
 
+from sfem.arguments import numbers, one_positive, positive
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.dynamics.hazard import Hazard
 from sfem.dynamics.likelihood import WIDEST, Counts, design_effect
-from sfem.dynamics.validation import numbers, one_positive, positive
 from sfem.errors import AnalysisError, InputError
 from sfem.probability.index import beta_from_pf
 

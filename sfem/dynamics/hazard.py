@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
+from sfem.arguments import positive
 from sfem.arrays import Array
-from sfem.dynamics.validation import positive
 from sfem.errors import InputError
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ground_motion.moments import Moments
+from sfem.arguments import one_positive
 from sfem.arrays import Array, Floats
 from sfem.checks import Check, Checks
 from sfem.dynamics.checks import cases, check_name
 from sfem.dynamics.modal import ModalResponse
 from sfem.dynamics.moments import response_moments
 from sfem.dynamics.peaks import Peak
-from sfem.dynamics.validation import one_positive
 from sfem.errors import InputError, ReliabilityWarning
 from sfem.methods.form import form
 from sfem.methods.form_each import form_each

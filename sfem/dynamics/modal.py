@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from sfem.arguments import numbers, positive
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
-from sfem.dynamics.validation import numbers, positive
 from sfem.errors import InputError
 
 ENOUGH_MASS = 0.9  # as Eurocode 8 and ASCE 7 ask of a modal analysis

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.fft import irfft, rfft
 
+from sfem.arguments import not_negative
 from sfem.arrays import Array, Floats
 from sfem.dynamics.grid import Grid
 from sfem.dynamics.moments import system_moments
 from sfem.dynamics.system import System
-from sfem.dynamics.validation import not_negative
 from sfem.errors import InputError
 
 

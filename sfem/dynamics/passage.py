@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ground_motion.fitted import Fit
 from ground_motion.moments import Moments
+from sfem.arguments import fraction, one_of, one_positive, positive, whole_number
 from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.dynamics.estimate import Passage, from_log_pf, with_failed_samples
@@ -22,8 +22,7 @@ from sfem.dynamics.moments import system_moments
 from sfem.dynamics.peaks import FORMULAS
 from sfem.dynamics.sampling import sample_passage
 from sfem.dynamics.system import System
-from sfem.dynamics.validation import one_of, one_positive, positive
-from sfem.errors import AnalysisError, InputError, unknown
+from sfem.errors import AnalysisError, InputError
 from sfem.probability.samplers import resolve_seed
 
 METHODS = ("sampling", *FORMULAS, "equivalent_extreme")
@@ -145,13 +144,9 @@ class Shaking:
         seed: int,
     ) -> list[Passage]:
         """A result for each duration, with its warnings not yet issued."""
-        if method not in METHODS:
-            raise unknown("method", method, METHODS)
+        one_of("method", method, METHODS)
         one_of("barriers", barriers, (1, 2))
-        if not isinstance(n, Integral) or n < 32:
-            raise InputError(f"n must be a whole number of histories, at least 32, not {n!r}")
-        if one_positive("cov", cov) >= 1:
-            raise InputError(f"cov must lie between 0 and 1, not {cov:g}: 5 % is 0.05")
+        n, cov = whole_number("n", n, least=32), fraction("cov", cov)
         barrier = np.minimum(barrier, self._farthest)
         exposure = Exposure(
             self.system, self.moments, barrier, barriers, self.envelope, self.at_rest

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ground_motion.moments import Moments, vanmarcke_log_survival
+from sfem.arguments import numbers, one_of, positive
 from sfem.arrays import Floats
-from sfem.dynamics.validation import numbers, one_of, positive
 from sfem.errors import InputError
 
 FORMULAS = ("poisson", "vanmarcke", "davenport")

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ground_motion.spectra import TabulatedSpectrum
+from sfem.arguments import not_negative
 from sfem.arrays import Array, Floats
-from sfem.dynamics.validation import not_negative
 from sfem.errors import AnalysisError, InputError
 
 _GAUSS = legendre.leggauss(8)

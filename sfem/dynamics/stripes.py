@@ -14,10 +14,10 @@ from ground_motion.processing import scale
 from ground_motion.record import Record
 from ground_motion.response import some_records
 from ground_motion.synthetic import synthesise
+from sfem.arguments import one_positive, positive
 from sfem.arrays import Array
 from sfem.diagnostics import warn
 from sfem.dynamics.fragility import Fragility, fit_groups
-from sfem.dynamics.validation import one_positive, positive
 from sfem.engines.stepping import Collapse, NonConvergence
 from sfem.errors import InputError
 from sfem.probability.distributions import Uniform

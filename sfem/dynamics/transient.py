@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from sfem.arguments import numbers
 from sfem.arrays import Array, Floats
 from sfem.dynamics.crossings import Covariance
 from sfem.dynamics.grid import choose_grid
 from sfem.dynamics.modal import ModalResponse, check_response
 from sfem.dynamics.motion import Motion, envelope_at, inner, sampled_envelope
 from sfem.dynamics.system import System
-from sfem.dynamics.validation import numbers
 from sfem.errors import InputError
 
 _LINES_AT_ONCE = 2**18

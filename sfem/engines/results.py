@@ -21,7 +21,7 @@ from sfem.frames.names import DIRECTIONS, DOFS, FORCES, Name, Names, for_each, l
 Rows: TypeAlias = int | list[int]
 
 
-class Peak(NamedTuple):
+class LargestMoment(NamedTuple):
     """A bending moment, and its station as a fraction of the length from the member's start."""
 
     moment: Floats
@@ -105,10 +105,10 @@ class Case(_Deformed):
             return -curve.shear_at(at)
         return curve.shear_at(at) if index % 2 else curve.moment_at(at)
 
-    def largest_moment(self, member: Names) -> Peak:
+    def largest_moment(self, member: Names) -> LargestMoment:
         """The exact largest "M" along a member, and where. It is negative if nothing sags."""
         moment, at = self._diagram(self._members(member), 1).peak()
-        return Peak(moment, at[()])
+        return LargestMoment(moment, at[()])
 
     def reaction(self, node: Names, dof: str) -> Floats:
         """The force or moment of a support on the frame, along a global degree of freedom."""

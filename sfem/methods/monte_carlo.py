@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from sfem.arguments import fraction
 from sfem.arrays import Array
-from sfem.methods.options import OnError, check_on_error, fraction, stopping_rule
+from sfem.methods.options import OnError, check_on_error, stopping_rule
 from sfem.methods.problem import Problem
 from sfem.methods.results import SamplingResult
 from sfem.methods.space import Space

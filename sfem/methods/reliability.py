@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from sfem.arguments import fraction, whole_number
 from sfem.methods.adaptation import Adaptation
 from sfem.methods.importance import Finder, weigh_failures
 from sfem.methods.monte_carlo import Counter
-from sfem.methods.options import OnError, check_on_error, fraction, whole_number
+from sfem.methods.options import OnError, check_on_error
 from sfem.methods.problem import Problem
 from sfem.methods.results import SamplingResult
 from sfem.methods.space import Space

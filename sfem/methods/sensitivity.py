@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sfem.arguments import whole_number
 from sfem.arrays import Array
 from sfem.diagnostics import warn
 from sfem.errors import AnalysisError, InputError
-from sfem.methods.options import whole_number
 from sfem.probability.joint import JointModel, Variables
 from sfem.probability.samplers import resolve_seed, standard_normals
 from sfem.running.evaluator import Evaluator

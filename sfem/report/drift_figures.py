@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ground_motion.moments import Moments
+from sfem.arguments import one_positive
 from sfem.arrays import Array
 from sfem.checks import Check
 from sfem.dynamics.modal import ModalResponse
 from sfem.dynamics.moments import response_moments, response_psd
 from sfem.dynamics.peaks import Peak
-from sfem.dynamics.validation import one_positive
 from sfem.errors import InputError
 from sfem.probability.index import pf_from_beta
 from sfem.report.canvas import BLUE, GREY, RED, SERIES, canvas, literal

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from sfem.arguments import whole_number
 from sfem.arrays import Array
 from sfem.diagnostics import warn
 from sfem.errors import AnalysisError, InputError, ReliabilityWarning, unknown
@@ -56,7 +56,7 @@ def simulate(
     call resumes the run, and a larger `n` extends it.
     """
     model = JointModel(variables, correlation)
-    n, folder = _count(n), _folder(store)
+    n, folder = whole_number("n", n), _folder(store)
     if sampler not in SAMPLERS:
         raise unknown("sampler", sampler, SAMPLERS)
     if taken := {STATUS, SAMPLE} & set(variables):
@@ -170,12 +170,6 @@ def _identity(function: Callable[[Any], Any]) -> Iterator[str]:
         yield first
     finally:
         _first_fingerprints.setdefault(fingerprint(function), first)
-
-
-def _count(n: Any) -> int:
-    if isinstance(n, bool) or not (isinstance(n, Real) and 1 <= float(n) < 2**53 and n % 1 == 0):
-        raise InputError(f"n must be a whole number of samples, from 1 up, not {n!r}")
-    return int(float(n))
 
 
 def _folder(store: Any) -> Path | None:

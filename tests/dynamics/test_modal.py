@@ -99,7 +99,7 @@ def test_srss_and_absolute_sum_of_a_three_four_five_triangle():
         (lambda: combine_modes(PORTAL, [1.0, 2.0]), "one a mode"),
         (lambda: combine_modes(PORTAL, -1.0), "not negative"),
         (lambda: combine_modes(PORTAL, PSD), "spectral density"),
-        (lambda: combine_modes(PORTAL, 1.0, method="sum"), "'abs'"),
+        (lambda: combine_modes(PORTAL, 1.0, method="sum"), "choose from .*abs"),
     ],
 )
 def test_bad_input_is_refused(call, message):

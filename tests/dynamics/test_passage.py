@@ -138,10 +138,10 @@ def test_shared_histories_serve_durations_far_apart():
         ({"height": [3.0, 3.0, 3.0]}, "a dict"),
         ({"methods": ["samplng"]}, "did you mean 'sampling'"),
         ({"methods": ["equivalent_extreme"]}, "sample axis"),
-        ({"barriers": 0}, "1 or 2"),
-        ({"cov": 5}, "5 % is 0.05"),
+        ({"barriers": 0}, "choose from 1, 2"),
+        ({"cov": 5}, "0.05 for 5 %"),
         ({"n": 10.5}, "whole number"),
-        ({"on_error": "drop"}, "'failure'"),
+        ({"on_error": "drop"}, "choose from raise, failure"),
         ({"responses": [PORTAL]}, "dict, by name"),
     ],
 )

@@ -63,7 +63,7 @@ def test_formula_on_drawn_structures_is_the_mean_over_all():
         ({"envelope": np.cos}, "not negative"),
         ({"envelope": np.zeros_like}, "zero throughout"),
         ({"at_rest": True, "method": "davenport"}, "stationary"),
-        ({"at_rest": "no"}, "True or False"),
+        ({"at_rest": "no"}, "choose from True, False"),
     ],
 )
 def test_bad_starts_are_refused(options, message):

@@ -46,7 +46,7 @@ def test_nan_raises_and_names_the_point(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_limit_state_that_raises_shows_its_traceback(method):
-    with pytest.raises(sfem.AnalysisError, match=r"(?s)R = .*no variable 'Q'.*Traceback"):
+    with pytest.raises(sfem.AnalysisError, match=r"(?s)R = .*no variable 'Q'.*x.R - x.Q"):
         run(method, sfem.Problem(BEAM, lambda x: x.R - x.Q))
 
 

@@ -56,6 +56,11 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(tmp_path):
             time.sleep(600)
         return margin(x)
 
+    def listening(*pids):
+        sockets = [each for pid in pids for each in psutil.Process(pid).net_connections()]
+        return {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
+
+    before = listening(os.getpid())  # OpenSeesPy has a port of its own, if another test loaded it
     local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     # With no dashboard the scheduler still serves HTTP: keep that on loopback too.
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
@@ -64,9 +69,7 @@ def test_dask_gives_the_same_table_though_a_worker_is_killed(tmp_path):
         distributed.Client(cluster) as client,
     ):
         dask_workers = list(client.run(os.getpid).values())
-        sockets = [psutil.Process(pid).net_connections() for pid in (os.getpid(), *dask_workers)]
-        listening = {s.laddr.ip for own in sockets for s in own if s.status == psutil.CONN_LISTEN}
-        assert listening == {"127.0.0.1"}
+        assert {port.ip for port in listening(os.getpid(), *dask_workers) - before} == {"127.0.0.1"}
         run = sfem.simulate(VARIABLES, function, n=300, seed=1, executor=client, store=tmp_path)
     assert int(killed.read_text()) in dask_workers
     assert run.table.equals(inputs_of(300))

@@ -85,10 +85,10 @@ def test_progress_goes_to_standard_error(capsys):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"n": 0}, "n must be"),
-        ({"n": 2.5}, "n must be"),
-        ({"n": "10"}, "n must be"),
-        ({"n": float("nan")}, "n must be"),
+        ({"n": 0}, "n is .*whole number"),
+        ({"n": 2.5}, "n is .*whole number"),
+        ({"n": "10"}, "n is .*whole number"),
+        ({"n": float("nan")}, "n is .*whole number"),
         ({"seed": -1}, "seed must be"),
         ({"workers": -1}, "workers must be"),
         ({"workers": True}, "workers must be"),

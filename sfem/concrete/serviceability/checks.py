@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sfem.arguments import whole_number
 from sfem.checks import Check, Checks
 from sfem.concrete.arguments import by_name, require
 from sfem.concrete.assignment import assign_sections, beams_only, labels_of
@@ -24,7 +25,6 @@ from sfem.frames.scatter import require_factor
 from sfem.methods.form import form
 from sfem.methods.importance import importance_sampling
 from sfem.methods.monte_carlo import monte_carlo
-from sfem.methods.options import whole_number
 from sfem.methods.problem import Problem
 from sfem.methods.results import Result, SamplingResult
 from sfem.probability.joint import split_variables

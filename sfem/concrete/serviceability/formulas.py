@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sfem.arguments import one_of
 from sfem.arrays import Floats
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import require
 from sfem.concrete.flexure import compression_depth
 from sfem.concrete.serviceability.long_term import CODES
 from sfem.errors import InputError
@@ -175,7 +176,7 @@ class ServiceBeam(NamedTuple):
 def _checked(M: Floats, *values: Floats) -> ServiceBeam:
     beam = ServiceBeam(*values)
     numbers = beam._asdict()
-    choose("code", numbers.pop("code"), CODES)
+    one_of("code", numbers.pop("code"), CODES)
     require(M=M, **numbers)
     if np.any(M < 0):
         raise InputError("M is negative: give its size, and as As the bars that it stretches")

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from sfem.arguments import one_of
 from sfem.arrays import Floats
-from sfem.concrete.arguments import choose, require
+from sfem.concrete.arguments import require
 from sfem.errors import InputError
 from sfem.units import MPa, cm, mm
 
@@ -63,7 +64,7 @@ def final_effects(
 
 def require_climate(humidity: Floats, t0: Floats, code: str) -> None:
     """Refuse a humidity [%] or an age at loading [days] that the code's formulas do not cover."""
-    choose("code", code, CODES)
+    one_of("code", code, CODES)
     require(humidity=humidity, t0=t0)
     if code == "nbr" and np.any(humidity > 90):
         raise InputError("NBR 6118's formulas hold up to 90 % humidity: use code='ec2'")
@@ -108,7 +109,7 @@ def _final_age(
 ) -> Floats:
     """`t` once the arguments are checked, with infinity as an age that gives the same digits."""
     require_climate(humidity, t0, code)
-    choose("cement", cement, _CEMENTS)
+    one_of("cement", cement, _CEMENTS)
     require(fc=fc, thickness=thickness, t=t)
     if np.any(t < t0):
         raise InputError("t is before t0: both are ages of the concrete, in days")

@@ -1,12 +1,14 @@
-"""Refuses arguments that would give a meaningless probability."""
+"""Checks of the kinds of argument that many functions take."""
 
+import math
 from collections.abc import Callable, Collection
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from sfem.arrays import Array
-from sfem.errors import InputError
+from sfem.errors import InputError, unknown
 
 
 def numbers(name: str, value: Any) -> Array:
@@ -56,4 +58,22 @@ def not_negative(name: str, function: Callable[[Array], Any], at: Array, unit: s
 def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
     """Refuse a value that is not among the choices."""
     if not isinstance(value, str | int | np.integer) or value not in choices:
-        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+        raise unknown(name, value, choices)
+
+
+def whole_number(name: str, value: Any, least: int = 1) -> int:
+    """`value` as an int. 1e6 will do."""
+    if not _is_number(value) or value != int(value) or value < least:
+        raise InputError(f"{name} is {value!r}: give a whole number, at least {least}")
+    return int(value)
+
+
+def fraction(name: str, value: Any) -> float:
+    """`value` as a float strictly between 0 and 1."""
+    if not _is_number(value) or not 0 < value < 1:
+        raise InputError(f"{name} is {value!r}: give a number between 0 and 1, as 0.05 for 5 %")
+    return float(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)

@@ -1,7 +1,7 @@
 """The range of each argument of the formulas: wide enough for tails, yet catching MPa or mm."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def require(**arguments: Any) -> None:
             )
 
 
-def by_name(option: str, given: Mapping[str, Any] | None, names: Iterable[str]) -> dict[str, Any]:
+def by_name(option: str, given: Mapping[str, Any] | None, names: Collection[str]) -> dict[str, Any]:
     """An option that is None, or a mapping with some of `names` as its keys."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"give {option} by name, as in {option}={{'live': ...}}")

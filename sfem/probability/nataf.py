@@ -65,7 +65,7 @@ def _normal_correlation(pearson: Array, marginals: Mapping[str, Distribution]) -
     i, j = rows[example], columns[example]
     wanted, terms = pearson[i, j], (series[i] * series[j]).T
 
-    least, most = polyval(-1.0, terms), polyval(1.0, terms)
+    least, most = polyval(np.array([-1.0, 1.0]), terms).T
     for k in np.flatnonzero((wanted <= least) | (wanted >= most)):
         raise InputError(
             f"{names[i[k]]!r} and {names[j[k]]!r} cannot have a correlation of {wanted[k]:g}: "

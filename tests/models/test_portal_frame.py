@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 
 import ground_motion as gm
-import sfem
 from tests.command import rows, sfem_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")

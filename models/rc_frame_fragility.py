@@ -1,7 +1,6 @@
 """Fragility and 50-year risk of a three-storey RC frame that yields, by multiple stripes."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -46,13 +45,13 @@ def study(
     samples: int = 20,  # in each stripe
     seed: int = 1,
     engine: str = "opensees",
-    record: Path | None = None,
+    record: gm.Record | None = None,
     damping: float = 0.05,
     stripes: tuple[float, ...] = STRIPES,
     **running: Any,
 ) -> sfem.Report:
     if record:
-        fit = gm.fit(gm.read(record), "compatible", envelope="fit")
+        fit = gm.fit(record, "compatible", envelope="fit")
     else:
         fit = gm.fit(SITE, "compatible", envelope=ENVELOPE)
     shake = partial(sfem.time_history, damping=damping, dt=0.01, engine=engine)

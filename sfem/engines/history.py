@@ -15,7 +15,7 @@ from sfem.engines.analysis import ENGINES, Analysis, analyse
 from sfem.engines.fibre_model import FibreModel
 from sfem.engines.gravity import settle, tangent_modes
 from sfem.engines.inertia import Unresolved
-from sfem.engines.loading import load_failure, session
+from sfem.engines.loading import load_failure, silenced_opensees
 from sfem.engines.nonlinear import NonlinearFrame
 from sfem.engines.series import (
     Series,
@@ -145,7 +145,7 @@ def _after_gravity(model: FibreModel, direction: str) -> tuple[Tuning, dict[int,
     """Each sample's periods, and why some samples have none."""
     found: dict[int, Array] = {}
     fallen: dict[int, Stop] = {}
-    with session() as ops:
+    with silenced_opensees() as ops:
         for sample in range(model.layout.n):
             try:
                 settle(ops, model, sample)

@@ -73,7 +73,7 @@ def load_opensees() -> Any:
 
 
 @contextmanager
-def session() -> Iterator[Any]:
+def silenced_opensees() -> Iterator[Any]:
     """OpenSeesPy, silenced. What it says inside the block goes into the message of any failure."""
     ops, said = load_opensees(), io.StringIO()
     try:

@@ -12,7 +12,7 @@ from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.engines.fibre_model import FibreModel, compile_model
 from sfem.engines.gravity import TangentModes, settle, tangent_factor, tangent_modes
-from sfem.engines.loading import session
+from sfem.engines.loading import silenced_opensees
 from sfem.engines.opensees_fibres import natural_forces, start_forces
 from sfem.engines.results import Case, Modes
 from sfem.engines.stepping import Collapse, NonConvergence, displacements
@@ -70,7 +70,7 @@ class NonlinearFrame:
         model, states = self._compiled(), []
         layout = model.layout
         warn(model.doubts)
-        with session() as ops:
+        with silenced_opensees() as ops:
             for sample in range(layout.n):
                 with _naming(model, sample):
                     reactions = settle(ops, model, sample)
@@ -91,7 +91,7 @@ class NonlinearFrame:
         model, found = self._compiled(), []
         layout = model.layout
         warn(model.doubts)
-        with session() as ops:
+        with silenced_opensees() as ops:
             for sample in range(layout.n):
                 with _naming(model, sample):
                     settle(ops, model, sample)

@@ -9,7 +9,7 @@ import numpy as np
 from sfem.arrays import Array
 from sfem.engines.fibre_model import FibreModel
 from sfem.engines.gravity import settle
-from sfem.engines.loading import session
+from sfem.engines.loading import silenced_opensees
 from sfem.engines.opensees_fibres import natural_forces, start_forces
 from sfem.engines.opensees_linear import choose_solver
 from sfem.engines.opensees_model import build_elastic
@@ -33,7 +33,7 @@ def linear(layout: Layout, shaking: Shaking) -> Recording:
     """Every sample under every record."""
     recording = Recording(layout, shaking.ground.shape, None)
     system, numberer = choose_solver(layout)
-    with session() as ops:
+    with silenced_opensees() as ops:
         for sample, record in np.ndindex(recording.reached.shape):
             build_elastic(ops, layout, sample)
             ops.constraints("Transformation")
@@ -54,7 +54,7 @@ def nonlinear(model: FibreModel, shaking: Shaking, fallen: dict[int, Stop]) -> R
     """Likewise, from the state under gravity. The `fallen` samples did not reach that state."""
     recording = Recording(model.layout, shaking.ground.shape, model.clamped)
     moments = [f"at {step * shaking.dt:.2f} s" for step in range(1, shaking.ground.shape[1])]
-    with session() as ops:
+    with silenced_opensees() as ops:
         for sample, record in np.ndindex(recording.reached.shape):
             if sample in fallen:
                 recording.stops[sample, record] = fallen[sample]

@@ -9,7 +9,7 @@ from sfem.arrays import Array
 from sfem.engines import batch
 from sfem.engines.inertia import count_modes, mass_factor, require_resolved
 from sfem.engines.kinematics import free_motion
-from sfem.engines.loading import session
+from sfem.engines.loading import silenced_opensees
 from sfem.engines.member_loads import Loading
 from sfem.engines.opensees_model import add_nodal_loads, build_elastic
 from sfem.engines.solution import Solution
@@ -58,7 +58,7 @@ def _solve(layout: Layout, modes: int, mass: Sparse | None, expected: Array | No
         return solution  # with nothing to solve for, OpenSees would end the process
     loads = np.moveaxis(Loading(layout).at_nodes, 2, 0)
     heavy = np.flatnonzero(free)[np.unique(mass.pattern.rows) if mass else []]
-    with session() as ops:
+    with silenced_opensees() as ops:
         for sample in range(layout.n):
             cases = of_sample(loads, sample)
             _start(ops, layout, sample, cases, heavy if expected is None else heavy[:0])

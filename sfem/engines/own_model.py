@@ -10,7 +10,7 @@ import numpy as np
 
 from sfem.arrays import Array
 from sfem.engines.inertia import WIDEST_RANGE
-from sfem.engines.loading import session
+from sfem.engines.loading import silenced_opensees
 from sfem.engines.stability import LEAST_EIGENVALUE
 from sfem.errors import AnalysisError, InputError
 from sfem.frames.names import DIRECTIONS, DOFS, Names, for_each, look_up
@@ -63,7 +63,7 @@ def read_modes(modes: int) -> OwnModes:
     """
     if not isinstance(modes, Integral) or isinstance(modes, bool) or modes < 1:
         raise InputError(f"modes is a whole number, one or more, not {modes!r}")
-    with session() as ops:
+    with silenced_opensees() as ops:
         model = _Model(ops)
         try:
             squares = _eigenvalues(model, int(modes))

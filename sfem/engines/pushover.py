@@ -11,7 +11,7 @@ from sfem.arrays import Array, Floats
 from sfem.diagnostics import warn
 from sfem.engines.fibre_model import FibreModel
 from sfem.engines.gravity import settle, tangent_factor, tangent_modes
-from sfem.engines.loading import session
+from sfem.engines.loading import silenced_opensees
 from sfem.engines.nonlinear import NonlinearFrame
 from sfem.engines.opensees_history import follow
 from sfem.engines.opensees_model import add_nodal_loads
@@ -91,7 +91,7 @@ def pushover(
     control = _control_node(layout, node, axis)
     recording = Recording(layout, (1, len(push)), model.clamped)
     outcome = _Outcome(push, np.zeros((layout.n, len(push))), recording)
-    with session() as ops:
+    with silenced_opensees() as ops:
         for sample in range(layout.n):
             for parts in RESTARTS:
                 try:

@@ -9,7 +9,7 @@ from pytest import approx
 import sfem
 from sfem import Frame, InputError, Section, analyse
 from sfem.engines import batch
-from sfem.engines.loading import session
+from sfem.engines.loading import silenced_opensees
 from tests.engines.random_frames import ENGINES, tower
 
 STEEL = Section(E=2e11, G=8e10, A=6e-3, I=7e-5, I_lateral=2e-5, J=1e-6)
@@ -192,7 +192,7 @@ def test_results_outlive_changes_to_the_frame_and_to_what_they_gave():
 
 def test_a_failure_carries_the_words_of_opensees(capfd):
     with pytest.raises(sfem.AnalysisError, match=r"it said: .*noSuchMaterial") as caught:  # noqa: SIM117
-        with session() as ops:
+        with silenced_opensees() as ops:
             ops.uniaxialMaterial("noSuchMaterial", 1)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     assert capfd.readouterr() == ("", "")

@@ -39,6 +39,6 @@ def test_two_analyses_give_a_report_that_claims_no_curve(tmp_path, monkeypatch):
     assert 150e3 < document["responses"]["strength"]["nominal"] < 6 * 250e3 / 4
 
 
-def test_the_batch_engine_is_refused():
+def test_a_record_is_taken_and_the_batch_engine_is_refused():
     with pytest.raises(sfem.InputError, match="linear frames"):
-        MODEL["study"](samples=1, engine="batch")
+        MODEL["study"](samples=1, engine="batch", record=gm.el_centro())

@@ -1,13 +1,12 @@
 """Time and memory of checking a 10-storey building of 620 members, each case in a new process."""
 
 import json
-import resource
 import subprocess
 import sys
 import warnings
 
 import sfem
-from benchmarks.timing import Row, seconds
+from benchmarks.timing import Row, peak_megabytes, seconds
 from sfem import Bars, RCSection, Stirrups, concrete
 from sfem.units import MPa, kN, kPa, mm
 
@@ -53,10 +52,9 @@ def measure(case):
     options = dict(CASES[case])
     building = tower(options.pop("scatter", {}))
     cpu, found = seconds(lambda: concrete.check_building(building, seed=1, workers=0, **options))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "seconds": cpu,
-        "megabytes": peak / (1e6 if sys.platform == "darwin" else 1e3),
+        "megabytes": peak_megabytes(),
         "checks": len(found.checks.where(headline=True)),
         "variables": len(building.variables),
         "utilisation": float(found.run.table["F5 B1-B2 flexure"].mean()) if found.run else None,

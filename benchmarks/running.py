@@ -49,15 +49,11 @@ def memory_of_rebuilds(n=100_000):
 def in_a_new_process(code):
     """The wall time of `code` after the imports, and the peak memory [MB] of its process."""
     script = (
-        f"from benchmarks.running import *; start = time.perf_counter(); {code}; "
+        "from benchmarks.running import *; from benchmarks.timing import peak_megabytes; "
+        f"start = time.perf_counter(); {code}; "
         "print(time.perf_counter() - start, peak_megabytes())"
     )
     return tuple(map(float, subprocess.check_output([sys.executable, "-c", script]).split()))
-
-
-def peak_megabytes():
-    """Linux only. `ru_maxrss` would include the peak of the process that started this one."""
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
 
 
 def scaling():

@@ -3,6 +3,7 @@
 import statistics
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ def seconds(work, clock=time.process_time):
     start = clock()
     answer = work()
     return clock() - start, answer
+
+
+def peak_megabytes():
+    """Linux only. `ru_maxrss` would include the peak of the process that started this one."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
 
 
 def speed_ratios(ours, peer, agree, *, scale=1.0, repeats=5, clock=time.process_time):

@@ -4,9 +4,11 @@ import json
 import runpy
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import ground_motion as gm
+import sfem
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 
@@ -185,6 +187,7 @@ def readme_figure():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", sfem.ReliabilityWarning)  # the reports carry them
     readme_figure()
     studies = "".join(study() for study in (portal, beam, lecture, eurocode, house))
     PAGE.write_text(OPENING + studies + CLOSING, encoding="utf-8")

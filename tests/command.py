@@ -21,5 +21,12 @@ def rows(document, **wanted):
     return [row for row in document["checks"] if wanted.items() <= row.items()]
 
 
+def details(document):
+    """The keys of a document's checks, beyond those that every check has. They are public."""
+    common = {"name", "method", "pf", "beta", "target", "passes", "headline", "interval"}
+    assert all(common | {"warnings"} <= set(row) for row in document["checks"])
+    return " ".join(sorted(set().union(*document["checks"]) - common - {"warnings"}))
+
+
 def _refuse(constant):
     raise AssertionError(f"{constant} is not JSON")

@@ -33,7 +33,7 @@ class Counts(NamedTuple):
         return self.failures * _mills(z) - (self.n - self.failures) * _mills(-z)
 
     def best_mu(self, sigma: Array) -> Array:
-        def rising(mu: Array) -> Array:
+        def rising(mu: Array) -> np.ndarray:
             z = (self.x - mu[..., None]) / sigma[..., None]
             return self.scores(z).sum(axis=-1) <= 0
 

@@ -104,7 +104,9 @@ class _Descent:
         pull, push = self.inverse_hessian @ u, self.inverse_hessian @ gradient
         multiplier = (self.value - gradient @ pull) / (gradient @ push)
         step = -pull - multiplier * push
-        found = self._line_search(step, 2 * float(max(abs(multiplier), norm(u) / self.slope)))
+        found = self._line_search(
+            step, 2 * max(abs(float(multiplier)), float(norm(u)) / self.slope)
+        )
         if found is None:
             return False
         length, trial, value = found

@@ -70,7 +70,7 @@ def _informative_axes(u: Array, weights: Array, count: float, hints: Array) -> t
 def _denoised(mean: Array, count: float) -> Array:
     """Keep the coordinates that stand out, and shrink the rest together (James and Stein)."""
     small = np.abs(mean) < math.sqrt(2 * math.log(10 * len(mean)) / count)
-    signal = count * mean[small] @ mean[small]
+    signal = float(count * mean[small] @ mean[small])
     noise = small.sum() + 2 * math.sqrt(small.sum())
     return np.where(small, mean * max(0.0, 1 - noise / max(signal, 1e-12)), mean)
 

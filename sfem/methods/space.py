@@ -96,7 +96,7 @@ class Space:
         """The system's g from its parts'."""
         if not self.is_system:
             return parts[:, 0]
-        return np.min([parts[:, cut].max(axis=1) for cut in self.cut_sets], axis=0)
+        return np.stack([parts[:, cut].max(axis=1) for cut in self.cut_sets]).min(axis=0)
 
     def at(self, x: Mapping[str, Array], u: Array) -> Array:
         """Each part's g at the physical points `x`, whose place in standard space is `u`."""

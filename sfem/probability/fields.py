@@ -87,8 +87,9 @@ class PlacedField:
     @cached_property
     def _root(self) -> Array:
         distance = np.linalg.norm(self.positions[:, None] - self.positions, axis=-1)
-        shared = self.field.correlation
-        pearson = shared + (1 - shared) * np.exp(-distance / self.field.length)
+        shared, length = self.field.correlation, self.field.length
+        assert length is not None  # without one, every pair is alike and no matrix is needed
+        pearson = shared + (1 - shared) * np.exp(-distance / length)
         values, vectors = np.linalg.eigh(self._normal_correlation(pearson))
         if values[0] < -1e-6:
             raise InputError(

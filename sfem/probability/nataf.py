@@ -56,8 +56,8 @@ def _normal_correlation(pearson: Array, marginals: Mapping[str, Distribution]) -
     names = tuple(marginals)
     rows, columns = np.nonzero(np.triu(pearson, 1))
     series = np.zeros((len(names), _NODES))
-    for i in np.union1d(rows, columns):
-        series[i] = _hermite_series(names[i], marginals[names[i]])
+    for used in np.union1d(rows, columns):
+        series[used] = _hermite_series(names[used], marginals[names[used]])
     _, first, kind = np.unique(series.round(11), axis=0, return_index=True, return_inverse=True)
     alike = first[kind.ravel()]
     pairs = np.stack([alike[rows], alike[columns], pearson[rows, columns]])

@@ -112,7 +112,7 @@ def _paint(
             axes.plot(*ends[0], "s", color=colour, markersize=7 if crowded else 14, zorder=3)
             text |= {"color": "white" if band in ("misses", "far") and not crowded else "black"}
         if check is not None and (band == "misses" or not crowded):
-            axes.annotate(_short(check), ends.mean(axis=0), **text)
+            axes.annotate(_short(check), tuple(ends.mean(axis=0)), **text)
 
 
 def _short(check: Check) -> str:

@@ -143,3 +143,26 @@ def test_a_readers_message_names_the_flag(tmp_path, refusal):
     message = refusal("run", "portal_frame", "--record", "bare.txt")
     assert "--dt in seconds" in message
     assert "--units as" in message
+
+
+ON_DASK = """
+import sfem
+
+def study(**running):
+    variables = {"a": sfem.Uniform(low=0, high=1)}
+    run = sfem.simulate(variables, lambda x: {"y": 2 * x.a}, n=400, seed=1, **running)
+    return sfem.Report("On a cluster", [], run=run, nominal={"y": 1})
+"""
+
+
+def test_a_schedulers_address(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    (tmp_path / "far.py").write_text(ON_DASK)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        document = sfem_json(
+            "run", "far.py", "--scheduler", cluster.scheduler_address, cwd=tmp_path
+        )
+        assert cluster.scheduler.n_tasks > 0
+    assert document["responses"]["y"] == approx({"nominal": 1, "mean": 1, "sd": 3**-0.5}, abs=0.08)

@@ -8,7 +8,7 @@ import pytest
 
 import ground_motion as gm
 from sfem import concrete
-from tests.command import sfem_json
+from tests.command import details, sfem_json
 from tests.interface import surface
 
 HERE = Path(__file__).parent
@@ -17,7 +17,6 @@ REPORT = {
     *("format", "title", "verdict", "governing", "warnings", "responses", "checks", "notes"),
     *("settings", "variables", "correlation", "versions"),
 }
-CHECK = {"name", "method", "pf", "beta", "target", "passes", "headline", "interval", "warnings"}
 
 
 def test_names_signatures_and_flags():
@@ -36,17 +35,17 @@ def test_importing_loads_nothing_heavy():
 
 
 @pytest.mark.parametrize(
-    ("model", "details"),
+    ("model", "keys"),
     [
-        ("beam_margin", {"calls", "cov", "central_safety_factor", "sensitivities"}),
-        ("bridge_beam", {"calls", "cov", "reading"}),
+        ("beam_margin", "calls central_safety_factor cov sensitivities"),
+        ("bridge_beam", "calls cov reading"),
     ],
 )
-def test_keys_of_run(model, details):
+def test_keys_of_run(model, keys):
     document = sfem_json("run", model, "--samples", 1000, "--workers", 0)
     assert set(document) == REPORT
     assert set(document["responses"]["margin"]) == {"nominal", "mean", "sd"}
-    assert set().union(*document["checks"]) == CHECK | details
+    assert details(document) == keys
 
 
 def test_keys_of_members(tmp_path):
@@ -55,8 +54,7 @@ def test_keys_of_members(tmp_path):
     concrete.section_template().replace("example", "B1").to_csv(sections, index=False)
     document = sfem_json("members", forces, "--sections", sections)
     assert set(document) == REPORT
-    details = {"member", "mode", "sense", "resistance", "dead", "live"}
-    assert set(document["checks"][0]) == CHECK | details
+    assert details(document) == "dead live member mode resistance sense"
 
 
 def test_keys_of_fit(tmp_path):

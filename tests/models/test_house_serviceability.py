@@ -3,6 +3,7 @@ from pathlib import Path
 
 from pytest import approx
 
+from tests.command import details
 from tests.concrete.plain_sampling import sampled_beta
 
 MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "house_serviceability.py"))
@@ -10,6 +11,8 @@ MODEL = runpy.run_path(str(Path(__file__).parents[2] / "models" / "house_service
 
 def test_the_report_and_its_five_weakest_checks():
     report = MODEL["study"](target=-1.8)  # so that only the weakest few are sampled
+    keys = "calls cov cracking_moment dead limit live member mode nominal sense span station wind"
+    assert details(report.as_dict()) == keys
     by_form = report.checks.where(method="form")
     beams = {name for name, member in MODEL["HOUSE"].members.items() if member.kind == "beam"}
     assert len(beams) >= 10

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.command import rows
+from tests.command import details, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
 
@@ -83,3 +83,11 @@ def test_the_figures_show_the_checks(report, document):
     sampled = rows(document, method="sampling", direction="x")
     drawn = figures["Storey drift"].axes[1].lines[0].get_xydata()
     assert drawn.tolist() == [[row["beta"], int(row["storey"])] for row in sampled]
+
+
+def test_the_keys_of_the_checks(document):
+    assert details(document) == (
+        "M M_minor N barriers calls cov dead direction duration end failures floor limit live "
+        "mean_utilisation member mode resistance sd_utilisation sense station storey structure "
+        "utilisation zone"
+    )

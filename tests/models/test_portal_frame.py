@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import ground_motion as gm
-from tests.command import rows, sfem_json
+from tests.command import details, rows, sfem_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::sfem.ReliabilityWarning")
 
@@ -34,6 +34,11 @@ def fitted():
 def pf(document, structure, method, barriers=2, **case):
     found = rows(document, structure=structure, method=method, barriers=barriers, **case)
     return [row["pf"] for row in found]
+
+
+def test_the_keys_of_the_checks(published):
+    keys = "barriers calls cov duration importance limit sensitivities structure"
+    assert details(published) == keys
 
 
 def test_responses(published):

@@ -116,7 +116,7 @@ def _unit_doubts(rows: list[Mapping[str, Any]]) -> list[str]:
 
 
 def _sags(zone: Zone) -> bool:
-    return zone.sense == "sagging" and zone.bending.sum() > 0
+    return zone.sense == "sagging" and bool(zone.bending.sum() > 0)
 
 
 def _limits(

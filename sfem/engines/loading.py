@@ -84,4 +84,8 @@ def silenced_opensees() -> Iterator[Any]:
         words = " ".join(said.getvalue().split())[-600:]
         message = (str(error) if ours else "OpenSees failed") + (words and f" (it said: {words})")
         kind = type(error) if ours else AnalysisError
-        raise kind(message, getattr(error, "partial", None)) from None
+        failure = kind(message, getattr(error, "partial", None))
+        try:
+            raise failure from None
+        finally:  # Dask pickles an error's context too, and OpenSeesError cannot be pickled
+            failure.__context__ = None

@@ -195,6 +195,7 @@ def test_a_failure_carries_the_words_of_opensees(capfd):
         with silenced_opensees() as ops:
             ops.uniaxialMaterial("noSuchMaterial", 1)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    assert caught.value.__context__ is None  # once Dask is imported, that is pickled too
     assert capfd.readouterr() == ("", "")
 
 
